@@ -1,0 +1,113 @@
+"""The one entry point, `solve`."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import abm, adaptive, gl, inputs, trapezoid
+from .result import Solution
+from .rhs import binding
+
+METHODS: dict[str, Callable[..., Solution]] = {
+    "adaptive": adaptive.solve,
+    "abm": abm.solve,
+    "trapezoid": trapezoid.solve,
+    "gl": gl.solve,
+}
+
+
+def solve(
+    f: Callable[..., Any],
+    t_span: ArrayLike,
+    y0: ArrayLike,
+    order: ArrayLike,
+    method: str = "adaptive",
+    *,
+    rtol: float | None = None,
+    atol: ArrayLike | None = None,
+    step: float | None = None,
+    t_eval: ArrayLike | None = None,
+    args: Sequence[Any] = (),
+    jac: Callable[..., Any] | None = None,
+    dy0: ArrayLike | None = None,
+    max_step: float | None = None,
+    max_steps: int | None = None,
+) -> Solution:
+    r"""Solve the Caputo problem :math:`D^{\text{order}} y = f(t, y)`, :math:`y(t_0) = y_0`.
+
+    Parameters
+    ----------
+    f : Model or callable
+        ``f(t, y, *args)``. A Model or a numba function runs at compiled speed. Any other callable
+        is called as Python, and is never compiled.
+    t_span : (t0, t1)
+        The memory starts at ``t0``.
+    y0 : float or sequence
+        The start.
+    order : float or sequence
+        In (0, 2]: one for all components, or one for each.
+    method : {"adaptive", "abm", "trapezoid", "gl"}
+        The adaptive method meets a tolerance. The others take a fixed `step`.
+    rtol, atol : float, default 1e-6 and 1e-9
+        Adaptive only. Each step keeps its error below ``atol + rtol * abs(y)``. `atol` may have
+        one value a component.
+    step : float
+        Fixed-step methods only. The largest step up to this that divides the span is used.
+    t_eval : sequence, optional
+        Increasing times at which to report. The adaptive method gives them at full accuracy; the
+        others interpolate linearly between their grid points.
+    args : tuple
+        Passed on to `f` and `jac`.
+    jac : callable, optional
+        ``jac(t, y, *args)[i, j]`` is the derivative of ``f[i]`` by ``y[j]``. Without it a Model
+        uses its exact Jacobian and a function uses differences. "abm" needs none.
+    dy0 : float or sequence
+        :math:`y'(t_0)`; needed, and read, only for components whose order exceeds 1.
+    max_step : float, optional
+        Adaptive only. Set it below the width of any short pulse in `f`.
+    max_steps : int, default 100000
+        Adaptive only: the step budget.
+
+    Returns
+    -------
+    Solution
+        With ``t`` of shape (n,) and ``y`` of shape (dim, n).
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, or a request that cannot fit in memory.
+    SolverError
+        If the run fails. It holds the time reached and the part computed.
+
+    Examples
+    --------
+    The solution of :math:`D^{1/2} y = -y` is :math:`e^t \operatorname{erfc}\sqrt t`.
+
+    >>> import math
+    >>> sol = fm.solve(lambda t, y: -y, (0, 1), 1.0, 0.5, rtol=1e-10, atol=1e-10)
+    >>> print(f"{sol.y[0, -1]:.9f} {math.e * math.erfc(1):.9f}")
+    0.427583576 0.427583576
+    """
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}; got {method!r}")
+    p = inputs.problem(t_span, y0, order, dy0)
+    times = None if t_eval is None else inputs.output_times(t_eval, p)
+    control = {"rtol": rtol, "atol": atol, "max_step": max_step, "max_steps": max_steps}
+    options: dict[str, Any] = {name: v for name, v in control.items() if v is not None}
+    if method == "adaptive":
+        if step is not None:
+            raise ValueError(
+                'step needs a fixed-step method: add method="trapezoid", "abm" or "gl", '
+                "or give rtol and atol instead"
+            )
+    elif options:
+        raise ValueError(
+            f'{next(iter(options))} applies only to method="adaptive": with {method!r} give a step'
+        )
+    elif step is None:
+        raise ValueError(f"method {method!r} needs a step, as in step=0.01")
+    else:
+        options["step"] = inputs.positive(step, "step", "step=0.01")
+    return METHODS[method](binding(f, jac, args, p, method != "abm"), p, times, **options)

@@ -1,0 +1,30 @@
+"""The implicit Grünwald-Letnikov method for the Caputo derivative.
+
+The difference quotient is applied to y minus its initial Taylor polynomial. Inverted, that is a
+convolution of f with the coefficients of (1 - z)^(-order).
+"""
+
+import math
+
+from . import fixed, implicit
+from .inputs import Problem
+from .jit import Array
+from .memory import Rule, box
+from .result import Solution
+from .rhs import Binding
+
+
+def _weight(lag: int, order: float) -> float:
+    return math.prod((j + order) / (j + 1) for j in range(lag))
+
+
+def _density(rates: Array, order: float) -> Array:
+    return box(rates) ** (1 - order if order > 1 else -order)
+
+
+RULE = Rule(_weight, _density)
+
+
+def solve(bound: Binding, p: Problem, t_eval: Array | None, step: float) -> Solution:
+    newton = implicit.workspace(p.y0.size, uses_start=False)
+    return fixed.march(implicit.advance, newton, (RULE, RULE), bound, p, step, t_eval)

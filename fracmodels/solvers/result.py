@@ -1,0 +1,82 @@
+"""What a solve returns or raises, and the loop that keeps a long one interruptible."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from .jit import Array
+
+# How a kernel call ended.
+OK, RAISED, NOT_FINITE, BLOW_UP, NO_CONVERGENCE, TOO_ROUGH, BUDGET, PAUSED = range(8)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A computed trajectory.
+
+    Attributes
+    ----------
+    t : ndarray, shape (n,)
+        The times.
+    y : ndarray, shape (dim, n)
+        The state at those times, one row a component.
+    steps : int
+        How many steps the method took.
+
+    Examples
+    --------
+    >>> sol = fm.solve(lambda t, y: -y, (0, 1), [1, 2], 0.5, method="abm", step=0.25)
+    >>> sol.t.shape, sol.y.shape, sol.steps
+    ((5,), (2, 5), 4)
+    """
+
+    t: Array
+    y: Array
+    steps: int
+
+
+class SolverError(RuntimeError):
+    """A solve could not reach the end of its span.
+
+    Attributes
+    ----------
+    t : float
+        The last time reached.
+    partial : Solution
+        The part computed; every value in it is finite.
+
+    Examples
+    --------
+    >>> try:
+    ...     fm.solve(lambda t, y: y**2, (0, 5), 1, 1)
+    ... except fm.SolverError as error:
+    ...     print(round(error.t, 4), error.partial.y.shape[0])
+    1.0 1
+    """
+
+    def __init__(self, message: str, t: float, partial: Solution) -> None:
+        super().__init__(message)
+        self.t = t
+        self.partial = partial
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.t, self.partial)
+
+
+def stopped(cause: str, t: float, partial: Solution) -> SolverError:
+    """The error for a solve that ended at `t`."""
+    return SolverError(f"Stopped at t = {t:.8g}: {cause}.", float(t), partial)
+
+
+def bursts(first: int) -> Iterator[int]:
+    """Yield step counts that keep each kernel call short: Python sees Ctrl-C between calls."""
+    count = max(first, 1)
+    while True:
+        began = time.perf_counter()
+        yield count
+        elapsed = time.perf_counter() - began
+        if elapsed < 0.02:
+            count = min(4 * count, 1 << 20)
+        elif elapsed > 0.2:
+            count = max(count // 4, 1)
