@@ -1,0 +1,18 @@
+"""Equilibria, and whether they are stable at a given order."""
+
+from .boundaries import critical_orders, stability_boundary
+from .hurwitz import discriminant, routh_hurwitz
+from .matignon import Equilibrium, critical_order
+from .search import equilibria
+from .thresholds import growth_thresholds
+
+__all__ = [
+    "Equilibrium",
+    "critical_order",
+    "critical_orders",
+    "discriminant",
+    "equilibria",
+    "growth_thresholds",
+    "routh_hurwitz",
+    "stability_boundary",
+]
