@@ -1,0 +1,56 @@
+"""Triangular fuzzy numbers."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..solvers.inputs import reals
+from ..solvers.jit import Array
+
+
+@dataclass(frozen=True)
+class Triangular:
+    """A number that is most plausibly `peak`, and certainly between `low` and `high`.
+
+    Examples
+    --------
+    >>> fm.fuzzy.Triangular(1, 2, 4).cut(0.5)
+    (1.5, 3.0)
+    >>> fm.fuzzy.Triangular(1, 2, 4).membership([0, 2, 3])
+    array([0. , 1. , 0.5])
+    """
+
+    low: float
+    peak: float
+    high: float
+
+    def __post_init__(self) -> None:
+        values = reals([self.low, self.peak, self.high], "a triangular number", "(1, 2, 4)")
+        if not self.low <= self.peak <= self.high:
+            raise ValueError(f"a triangular number needs low <= peak <= high; got {values}")
+
+    def cut(self, level: float) -> tuple[float, float]:
+        """The ends of the interval whose membership is at least `level`."""
+        if not 0 <= level <= 1:
+            raise ValueError(f"a cut must be from 0 to 1; got {level!r}")
+        # Measured from the peak, so that the ends meet exactly at level 1.
+        low = self.peak - (1 - level) * (self.peak - self.low)
+        return float(low), float(self.peak + (1 - level) * (self.high - self.peak))
+
+    def membership(self, x: ArrayLike) -> Array:
+        """How plausible each value is, from 0 to 1."""
+        x = np.asarray(x, dtype=float)
+        sides = np.interp(x, [self.low, self.peak, self.high], [0, 1, 0])
+        return np.where(x == self.peak, 1.0, sides)
+
+
+def triangular(name: str, value: Any) -> Triangular:
+    """A Triangular from itself, a triple or a crisp number."""
+    if isinstance(value, Triangular):
+        return value
+    values = reals(value, name, "(1, 2, 4)").tolist()
+    if len(values) not in (1, 3) or values != sorted(values):
+        raise ValueError(f"{name} must be a number or (low, peak, high) in order; got {value!r}")
+    return Triangular(*(values * 3)[:3])

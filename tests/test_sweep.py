@@ -1,0 +1,67 @@
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+import sympy as sp
+from problems import ml
+
+import fracmodels as fm
+
+x, r = sp.symbols("x r")
+DECAY = fm.Model({x: -r * x}, {r: 1})
+GRID = {"r": [1, 2], "order": [0.5, 0.9], "y0": [[1], [3]]}
+
+
+def assert_exact(table):
+    assert len(table) == 16 and (table.error == "").all()
+    for row in table.itertuples():
+        exact = row.y0[0] * ml([-row.r * row.t**row.order], row.order)[0]
+        assert row.x == pytest.approx(exact, rel=1e-5)
+
+
+def test_a_grid_with_the_order_and_the_start(capsys):
+    assert_exact(fm.sweep(DECAY, (0, 2), over=GRID, t_eval=[1, 2]))
+    assert "8/8" in capsys.readouterr().err
+
+
+def test_a_failed_point_is_recorded_and_the_rest_go_on():
+    model = fm.Model({x: r * x**2}, {r: 1})
+    table = pd.DataFrame({"r": [1, -1, -1, np.nan], "order": [1, 1, 7, 1]}, index=[5, 5, 2, 1])
+    result = fm.sweep(model, (0, 3), 1, over=table, t_eval=[0.5, 3], progress=False)
+    np.testing.assert_allclose(result.x, [2, np.nan, 2 / 3, 1 / 4] + [np.nan] * 4, 1e-5)
+    for error, word in zip(result.error[::2], ["blows up", "", "order", "finite"], strict=True):
+        assert word in error and bool(word) == bool(error)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"over": {"R": [1]}}, "did you mean 'r'"),
+        ({"over": {"r": 1}}, "list of values"),
+        ({"over": {"r": []}}, "no points"),
+        ({"order": None}, "order is missing"),
+        ({"y0": [1, 2]}, "y0 has length 2"),
+        ({"method": "abm"}, "needs a step"),
+        ({"rtoll": 1}, "rtoll"),
+    ],
+)
+def test_a_mistake_common_to_all_points_is_an_error(change, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        fm.sweep(DECAY, (0, 1), **{"y0": 1, "order": 0.9, "over": {"r": [1]}} | change)
+
+
+def test_on_processes():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert_exact(fm.sweep(DECAY, (0, 2), over=GRID, t_eval=[1, 2], executor=pool))
+
+
+def test_on_a_dask_cluster():
+    distributed = pytest.importorskip("distributed")
+    with (
+        distributed.LocalCluster(n_workers=2, host="127.0.0.1", dashboard_address=None) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        executor = client.get_executor()
+        assert_exact(fm.sweep(DECAY, (0, 2), over=GRID, t_eval=[1, 2], executor=executor))
