@@ -1,0 +1,117 @@
+"""Time fracmodels against its peers in one run, and store the result for the book."""
+
+import json
+import platform
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+import numba
+import numpy as np
+from peers import END, START, brusselator, fodeint_euler, pycaputo_pece
+from scipy.integrate import solve_ivp
+
+import fracmodels as fm
+from fracmodels.sweeps import cores
+
+STORE = Path(__file__).parents[1] / "notebooks" / "data" / "benchmark.json"
+ORDERS = (0.8, 0.7)
+CONVERGED = np.array([1.70650217222, 1.94041405800])  # by an independent collocation code
+compiled = numba.njit(brusselator)
+
+
+def timed(call):
+    """The least time of 3 to 15 calls after a first one, and the result."""
+    result, times = call(), []
+    while len(times) < 3 or (len(times) < 15 and sum(times) < 2):
+        began = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - began)
+    return min(times), result
+
+
+def ours(f, order, method, steps=None, tol=None):
+    control = {"step": END / steps} if steps else {"rtol": tol, "atol": tol}
+    return fm.solve(f, (0, END), START, order, method, **control).y[:, -1]
+
+
+def sweep(workers):
+    grid = {"r": np.linspace(0.5, 3, 40), "order": np.linspace(0.7, 0.99, 25)}
+    with ThreadPoolExecutor(workers) as pool:
+        table = fm.sweep(
+            fm.models.djilali(b=0.1), (0, 100), [1, 0.5, 0.5], over=grid,
+            executor=pool, progress=False, rtol=1e-6, atol=1e-6,
+        )  # fmt: skip
+    if (table.error != "").any():
+        raise RuntimeError("a point of the sweep failed")
+
+
+def measures():
+    """Yield (name, what is measured, value, unit, target)."""
+    peer, theirs = timed(partial(pycaputo_pece, ORDERS, 8000))
+    yield "pycaputo", "pycaputo's PECE, 8,000 steps", peer, "s", ""
+    for name, f, target in ("compiled", compiled, "≥ 500"), ("Python", brusselator, "≥ 25"):
+        seconds, end = timed(partial(ours, f, ORDERS, "abm", 8000))
+        np.testing.assert_allclose(end, theirs, atol=1e-8)
+        yield f"abm_{name}", f"ABM, {name} f: speed-up over that", peer / seconds, "×", target
+    for method in "abm", "trapezoid", "gl":
+        short, long = (timed(partial(ours, compiled, ORDERS, method, n))[0] for n in (1e5, 1e6))
+        yield f"{method}_growth", f"{method}: 10⁶ steps over 10⁵", long / short, "×", "≤ 12"
+        target = "≤ 318" if method == "abm" else ""
+        yield f"{method}_step", f"{method}: one of 10⁶ steps", long * 1e3, "ns", target
+    dop853 = partial(solve_ivp, brusselator, (0, END), START, "DOP853", rtol=1e-9, atol=1e-9)
+    peer = timed(dop853)[0]
+    seconds, end = timed(partial(ours, compiled, ORDERS, "adaptive", tol=1e-9))
+    yield "dop853", "SciPy's DOP853 at 1e-9, order 1, Python f", peer * 1e3, "ms", ""
+    yield "adaptive", "adaptive at 1e-9, compiled f: speed-up over that", peer / seconds, "×", "≥ 5"
+    yield "error", "its error at t = 100", np.abs(end - CONVERGED).max(), "", "< 1e-8"
+    script = "import fracmodels as fm; fm.solve(fm.models.djilali(), (0, 100), [1, 1, 1], 0.9)"
+    seconds = timed(partial(subprocess.run, [sys.executable, "-c", script], check=True))[0]
+    yield "start", "new process: import and first solve of a Model", seconds, "s", "≤ 3"
+    one, two = (timed(partial(sweep, workers))[0] for workers in (1, 2))
+    yield "sweep", "sweep of 1,000 three-species solves, two threads", two, "s", "≤ 10"
+    yield "cores", "its speed-up over one thread", one / two, "×", "≥ 1.6"
+
+
+def work_precision():
+    """Yield (solver, seconds, error) at order 0.8 in both components, which fodeint needs."""
+    reference = ours(compiled, 0.8, "adaptive", tol=1e-12)
+    calls = [("pycaputo PECE", partial(pycaputo_pece, 0.8, 1000 * 2**k)) for k in range(4)]
+    calls += [("fodeint Euler", partial(fodeint_euler, 0.8, 4000 * 2**k)) for k in range(4)]
+    for method in "abm", "trapezoid", "gl":
+        calls += [(method, partial(ours, compiled, 0.8, method, 4000 * 4**k)) for k in range(5)]
+    for name, f in ("adaptive", compiled), ("adaptive, Python f", brusselator):
+        calls += [(name, partial(ours, f, 0.8, "adaptive", tol=10.0**-k)) for k in (2, 4, 6, 8)]
+    for name, call in calls:
+        seconds, end = timed(call)
+        yield name, seconds, np.abs(end - reference).max()
+
+
+def processor():
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.machine()
+
+
+if __name__ == "__main__":
+    rows = {}
+    for name, what, value, unit, target in measures():
+        print(f"{what:<52}{value:>10.4g} {unit:<3}{target}", flush=True)
+        rows[name] = {"what": what, "value": float(f"{value:.3g}"), "unit": unit, "target": target}
+    packages = ("numba", "numpy", "scipy", "pycaputo", "fodeint")
+    record = {
+        "machine": f"{processor()}, {cores()} cores, {platform.system()}",
+        "versions": f"Python {platform.python_version()}, "
+        + ", ".join(f"{name} {version(name)}" for name in packages),
+        "measures": rows,
+        "work_precision": [
+            {"solver": name, "seconds": float(f"{seconds:.3g}"), "error": float(f"{error:.3g}")}
+            for name, seconds, error in work_precision()
+        ],
+    }
+    STORE.write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
