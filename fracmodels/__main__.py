@@ -1,0 +1,8 @@
+"""``python -m fracmodels`` is the ``fracmodels`` command."""
+
+import sys
+
+from .compendium.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,116 @@
+"""The build: execute what is stale, check the verdicts, make the book, put it in place."""
+
+import contextlib
+import hashlib
+import re
+import shutil
+import subprocess
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import yaml
+from filelock import FileLock, Timeout
+from tqdm import tqdm
+
+from . import outputs
+from .catalogue import NOTEBOOKS, PACKAGE, Run, runs
+from .claims import surprises
+from .execution import Job, execute, python, record
+from .publishing import staging
+
+_NOT_RUN_BY_NOTEBOOKS = ("_source/", "compendium/publishing/", "compendium/cli.py")
+
+
+def _digest(*parts: Any) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def _inputs() -> dict[str, str]:
+    """A digest of each thing that a run can depend on, taken before any run starts."""
+    names = (path.relative_to(PACKAGE).as_posix() for path in sorted(PACKAGE.rglob("*.py")))
+    code = [(PACKAGE / n).read_bytes() for n in names if not n.startswith(_NOT_RUN_BY_NOTEBOOKS)]
+    found = {"package": _digest(code, sys.version, *map(version, staging.LIBRARIES))}
+    for name, path in outputs.files_in(NOTEBOOKS / "data", "data/").items():
+        found[name] = _digest(path.read_bytes())
+    for name, run in runs().items():
+        found[name] = _digest(run.values())
+        found[f"{name} source"] = _digest(run, run.path.read_bytes())
+    return found
+
+
+def _stamp(run: Run, folder: Path, inputs: dict[str, str]) -> str:
+    keys = ["package", f"{run.name} source", *record(folder)["reads"]]
+    files = [(name, path.read_bytes()) for name, path in outputs.files_in(folder).items()]
+    return _digest([inputs.get(key) for key in keys], files)
+
+
+def _execute_stale(cache: Path, inputs: dict[str, str]) -> None:
+    jobs = []
+    for run in runs().values():
+        folder = cache / run.name
+        with contextlib.suppress(OSError, ValueError):
+            if (cache / f"{run.name}.stamp").read_text() == _stamp(run, folder, inputs):
+                continue
+        shutil.rmtree(folder, ignore_errors=True)
+        jobs.append(Job(run, run.values(), folder))
+    print(f"{len(jobs)} of {len(runs())} runs to execute", file=sys.stderr)
+    with tqdm(total=len(jobs), unit="run", disable=not jobs) as bar:
+        for run, _, folder in execute(jobs):
+            (cache / f"{run.name}.stamp").write_text(_stamp(run, folder, inputs))
+            bar.set_postfix_str(run.name, refresh=False)
+            bar.update()
+
+
+def _checked_claims(cache: Path) -> list[dict[str, str]]:
+    claims = [claim for name in runs() for claim in record(cache / name)["claims"]]
+    expected = yaml.safe_load((NOTEBOOKS / "verdicts.yml").read_text(encoding="utf-8"))
+    if found := surprises(claims, expected or {}):
+        lines = "".join(f"\n  {line}" for line in found)
+        raise RuntimeError(f"verdicts differ from notebooks/verdicts.yml; find out why:{lines}")
+    return claims
+
+
+def _sphinx(source: Path, site: Path, package: str) -> None:
+    """Build the staged book, unless exactly this one has been built."""
+    files = [(name, path.read_bytes()) for name, path in outputs.files_in(source).items()]
+    stamp = _digest(files, *map(version, staging.TOOLS), package)
+    with contextlib.suppress(OSError):
+        if (site / "stamp").read_text() == stamp:
+            return
+    shutil.rmtree(site, ignore_errors=True)
+    print("Building the pages", file=sys.stderr)
+    command = [*python("from jupyter_book.cli.main import main; main()"), "build"]
+    command += [str(source), "--path-output", str(site), "-W", "-n", "--keep-going", "-q"]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode:
+        report = done.stderr.partition("Traceback")[0].strip() or done.stderr[-3000:]
+        raise RuntimeError("Jupyter Book reported:\n" + re.sub(r"\x1b\[[\d;]*m", "", report))
+    (site / "stamp").write_text(stamp)
+
+
+def build(out: Path) -> None:
+    """Write html/ and results/ in `out`. If anything fails, they stay as they were."""
+    out = out.resolve()
+    first = ["html/index.html", "results/claims.json", *(f"results/{n}/data.csv" for n in runs())]
+    outputs.refuse_foreign(out, first, outputs.written(out))
+    private = out / outputs.PRIVATE
+    cache, source, site = private / "runs", private / "source", private / "site"
+    cache.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = FileLock(private / "lock").acquire(blocking=False)
+    except Timeout:
+        raise RuntimeError(f"another build is writing to {out}: wait, or use --out") from None
+    with lock:
+        inputs = _inputs()
+        _execute_stale(cache, inputs)
+        claims = _checked_claims(cache)
+        shutil.rmtree(source, ignore_errors=True)
+        staging.stage(source, cache, claims)
+        _sphinx(source, site, inputs["package"])
+        files = outputs.files_in(site / "_build" / "html", "html/")
+        files["results/claims.json"] = source / "claims.json"
+        for name in runs():
+            files |= outputs.files_in(cache / name, f"results/{name}/")
+        outputs.publish(out, files)

@@ -1,0 +1,82 @@
+"""Values as people type them, on a command line or in a file.
+
+Every scalar is read as text and converted later by the kind of its parameter. So nothing is ever
+evaluated, and YAML's own ideas of ``1e-3``, ``010`` and ``no`` play no part.
+"""
+
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+DECIMAL_COMMA = "write decimals with a point, as in 0.8, and lists in brackets, as in [1, 2]"
+
+
+def unique(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """A mapping in which no name is given twice."""
+    values: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in values:
+            raise ValueError(f"{name!r} is given twice: keep one")
+        values[name] = value
+    return values
+
+
+def _plain(node: yaml.Node) -> Any:
+    if not node.tag.startswith("tag:yaml.org,2002:") or "python/" in node.tag:
+        raise ValueError(f"line {node.start_mark.line + 1}: tags are not read; give plain values")
+    if isinstance(node, yaml.MappingNode):
+        return unique((str(_plain(key)).strip(), _plain(value)) for key, value in node.value)
+    return list(map(_plain, node.value)) if isinstance(node, yaml.SequenceNode) else node.value
+
+
+def _parse(text: str) -> Any:
+    for group in re.findall(r"\[[^\[\].\n]*\]", re.sub(r"#.*", "", text)):
+        if re.search(r"\d,\d", group) and re.search(r"\d[,;]\s", group):
+            raise ValueError(f"{group} may hold a decimal comma: {DECIMAL_COMMA}")
+    try:
+        try:
+            return json.loads(text, object_pairs_hook=unique, parse_float=str, parse_int=str)
+        except json.JSONDecodeError:
+            node = yaml.compose(text.expandtabs(2), yaml.BaseLoader)
+            return None if node is None else _plain(node)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise ValueError(f"line {line}: {error.problem}; check brackets and quotes") from None
+    except (yaml.YAMLError, RecursionError):
+        raise ValueError("it is not plain YAML or JSON") from None
+
+
+def structure(value: Any) -> Any:
+    """Text that spells a list or a mapping, as that; anything else as it is."""
+    if not isinstance(value, str):
+        return value
+    text = value.strip().replace("−", "-").replace("(", "[").replace(")", "]")
+    if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", text):
+        raise ValueError(f"{text} has a decimal comma: {DECIMAL_COMMA}")
+    if text.startswith(("[", "{")):
+        items = _parse(f"[{text}]")
+        return items[0] if len(items) == 1 else items
+    return _parse(f"[{text}]") if "," in text else text
+
+
+def read_file(path: Path) -> dict[str, Any]:
+    """The names and values in a YAML or JSON file."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise ValueError(f"cannot read {str(path)!r}: {error.strerror}; check the path") from None
+    try:
+        text = raw.decode(json.detect_encoding(raw))
+    except UnicodeDecodeError:  # names and values are ASCII, so the code page touches only comments
+        text = raw.decode("cp1252", errors="replace")
+    try:
+        values = _parse(text.replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a"))
+        if not isinstance(values, dict):
+            raise ValueError("it must hold names and values, as in the line 'order: 0.8'")
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    return values

@@ -1,0 +1,143 @@
+"""Solves and equilibria as the notebooks report them: nothing fails or goes negative unseen."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..models import Model
+from ..solvers import Solution, SolverError, solve
+from ..solvers.jit import Array
+from ..stability import Equilibrium, equilibria
+from .claims import numbers
+from .study import Study
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """A solve that may have stopped early, for the reason in `failure`."""
+
+    t: Array
+    y: Array
+    failure: str = ""
+
+    def first(self, condition: Any) -> float:
+        """The first time at which the condition holds in any row; infinite if never."""
+        where = np.atleast_2d(condition).any(axis=0)
+        return float(self.t[where.argmax()]) if where.any() else np.inf
+
+    def readable(self) -> "Trajectory":
+        """Without the last rush of a blow-up, which would flatten the rest of a plot."""
+        if not self.failure or not self.t.size:
+            return self
+        usual = np.abs(self.y[:, self.t <= 0.8 * self.t[-1]]).max()
+        return self.below(5 * min(usual, 200 * max(np.abs(self.y[:, 0]).max(), 1)))
+
+    def below(self, limit: float) -> "Trajectory":
+        """Stopped before it first exceeds `limit` in size."""
+        count = max(int(np.searchsorted(self.t, self.first(np.abs(self.y) > limit))), 1)
+        failure = self.failure or f"It passes {limit:g}." * (count < self.t.size)
+        return Trajectory(self.t[:count], self.y[:, :count], failure)
+
+
+def attempt(solver: Callable[..., Solution], *args: Any, **options: Any) -> Trajectory:
+    """Call a solver, and keep the part computed if it fails."""
+    try:
+        solution = solver(*args, **options)
+    except SolverError as error:
+        return Trajectory(error.partial.t, error.partial.y, str(error))
+    return Trajectory(solution.t, solution.y)
+
+
+def distance(a: Trajectory, b: Trajectory) -> float:
+    """The largest difference between two runs on the same times, as far as both reach."""
+    count = min(a.t.size, b.t.size)
+    return float(np.abs(a.y[:, :count] - b.y[:, :count]).max())
+
+
+def simulate(study: Study, model: Model, order: float) -> Trajectory:
+    """Solve with the study's `t_end`, `y0`, `method` and `step`, and note what matters."""
+    values, label = study.values, f"Order {order:g}"
+    problem = model, (0, values["t_end"]), values["y0"], order
+    if values["method"] == "adaptive":
+        run = attempt(solve, *problem, rtol=1e-9, atol=1e-12)
+    else:
+        run = attempt(solve, *problem, values["method"], step=values["step"])
+        part = run.readable()
+        reference = attempt(solve, *problem, rtol=1e-9, atol=1e-12, t_eval=part.t)
+        gap = distance(part, reference.readable())
+        advice = (
+            " A shorter step would bring it closer." if gap > 0.1 * np.abs(part.y).max() else ""
+        )
+        reach = f" up to t = {reference.t[-1]:.4g}" if run.failure or reference.failure else ""
+        study.note(f"{label}: within {gap:.2g} of the adaptive solution{reach}.{advice}")
+        if reference.failure and not run.failure:
+            study.note(f"{label}, the adaptive solution: {reference.failure}")
+    if run.failure:
+        study.note(f"{label}: {run.failure}")
+    for name, row in zip(model.names, run.y, strict=True):
+        if row.min() < -1e-9:
+            study.note(
+                f"{label}: {name} turns negative at t = {run.first(row < -1e-9):.3g} (least value "
+                f"{numbers(row.min(), 2)}). It is not clipped, and has no ecological meaning there."
+            )
+    return run
+
+
+def as_frame(names: Sequence[str], runs: Mapping[float, Trajectory | Solution]) -> pd.DataFrame:
+    """Columns t and the states; the order too if there are several."""
+    frames = {
+        order: pd.DataFrame({"t": run.t, **dict(zip(names, run.y, strict=True))})
+        for order, run in runs.items()
+    }
+    frame = pd.concat(frames, names=["order", None]).reset_index("order")
+    return frame if len(runs) > 1 else frame.drop(columns="order")
+
+
+def stability_word(equilibrium: Equilibrium, order: float) -> str:
+    return {True: "stable", False: "unstable", None: "undecided"}[equilibrium.is_stable(order)]
+
+
+def equilibrium_table(
+    model: Model, found: Sequence[Equilibrium], orders: Sequence[float]
+) -> pd.DataFrame:
+    """Each equilibrium with its eigenvalues, its critical order and its stability."""
+    rows = [
+        {
+            f"({', '.join(model.names)})": numbers(e.point),
+            "eigenvalues": "no Jacobian" if np.isnan(e.eigenvalues).any() else _spectrum(e),
+            "critical order": e.critical_order,
+        }
+        | {f"at {order:g}": stability_word(e, order) for order in orders}
+        for e in found
+    ]
+    return pd.DataFrame(rows)
+
+
+def marked_equilibria(study: Study, model: Model) -> dict[str, Equilibrium]:
+    """Show all equilibria; return those with the study's `present` states, by their label."""
+    found, orders, present = equilibria(model), study.values["order"], study.values["present"]
+    study.table("equilibria", equilibrium_table(model, found, orders))
+    wanted = [e for e in found if list(e.present) == present]
+    if not wanted:
+        study.note(f"With these values no equilibrium has just {', '.join(present)} present.")
+        return {}
+    e = max(wanted, key=lambda e: np.nan_to_num(e.critical_order))
+    verdicts = ", ".join(f"{stability_word(e, order)} at {order:g}" for order in orders)
+    study.note(
+        f"The equilibrium {numbers(e.point)} has critical order {e.critical_order:.4g}: {verdicts}."
+    )
+    study.keep(point=numbers(e.point, 3), critical=e.critical_order)
+    return {"equilibrium": e}
+
+
+def _spectrum(e: Equilibrium) -> str:
+    """A conjugate pair is written once."""
+    pairs = [
+        numbers(v.real, 3) + (f"±{v.imag:.3g}i" if v.imag else "")
+        for v in e.eigenvalues
+        if v.imag >= 0
+    ]
+    return ", ".join(pairs)
