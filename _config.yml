@@ -1,0 +1,40 @@
+# `fracmodels build` stages the book with this configuration, less the guard.
+title: Predators and prey with memory
+author: the fracmodels developers
+copyright: "2026"
+only_build_toc_files: true
+
+execute:
+  execute_notebooks: "off" # papermill has run them
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+repository:
+  url: "" # taken from the environment
+
+launch_buttons:
+  binderhub_url: "" # each figure links to its own notebook instead
+
+html:
+  home_page_in_navbar: true
+
+sphinx:
+  recursive_update: true
+  local_extensions:
+    guard: book/_ext
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: literal
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: false
+      use_fullscreen_button: false
+      logo: {text: Predators and prey with memory}
+    myst_heading_anchors: 3
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nitpick_ignore_regex: [["py:.*", ".*"]] # types of other packages, whose manuals are not fetched
+    numfig: false # the figures carry the papers' numbers

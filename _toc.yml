@@ -1,0 +1,30 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Start here
+    chapters:
+      - file: book/verdicts
+      - file: book/primer
+      - file: book/notation
+  - caption: The four models
+    chapters:
+      - file: book/elettreby
+      - file: book/djilali
+      - file: book/mutlu
+      - file: book/khan
+      - file: book/khan-tables
+      - file: book/comparison
+  - caption: Use it yourself
+    chapters:
+      - file: book/rerun
+      - file: book/own-model
+      - file: book/methods
+  - caption: Reference
+    chapters:
+      - file: book/evidence
+      - file: book/api
+      - file: book/command-line
+      - file: book/limits
+      - file: book/extending
+      - file: book/notebooks # the build lists every executed notebook under this page
+      - file: book/bibliography
