@@ -1,0 +1,65 @@
+"""The files that describe the project agree with each other and with their schemas."""
+
+import os
+import subprocess
+import sys
+import tomllib
+import zipfile
+from importlib.metadata import requires
+
+import pytest
+import yaml
+from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
+
+import fracmodels as fm
+from fracmodels.compendium.catalogue import ROOT, runs
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_conda_environment_is_in_step():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    extra = {"pip", "-e .", "python" + PROJECT["requires-python"]}
+    assert {*conda, *pip["pip"]} == {*PROJECT["dependencies"], *extra}
+
+
+def test_the_constraints_pin_every_dependency_and_name_no_address():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = dict(line.lower().replace("_", "-").split("==") for line in lines if line[0] != "#")
+    assert not any("/" in line or "@" in line for line in lines)
+    for requirement in map(Requirement, requires("fracmodels")):
+        assert requirement.marker or pins[requirement.name] in requirement.specifier
+
+
+@pytest.mark.parametrize(
+    ("schema", "file"),
+    [("github-workflows", ".github/workflows/book.yml"), ("citation-file-format", "CITATION.cff")],
+)
+def test_schema(schema, file):
+    command = [
+        sys.executable,
+        "-m",
+        "check_jsonschema",
+        "--builtin-schema",
+        f"vendor.{schema}",
+        file,
+    ]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_the_citation_has_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == fm.__version__
+
+
+def test_the_wheel_carries_the_book_and_finds_it(tmp_path):
+    [wheel] = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+    source = tmp_path / "site" / "fracmodels" / "_source"
+    for pattern in "book/*.*", "book/_static/*", "notebooks/*.*", "notebooks/data/*", "_*.yml":
+        assert {p.name for p in source.glob(pattern)} == {p.name for p in ROOT.glob(pattern)}
+    code = "from fracmodels.compendium import catalogue as c; print(c.ROOT, len(c.runs()))"
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment)
+    assert printed.decode().strip() == f"{source.resolve()} {len(runs())}"

@@ -1,0 +1,91 @@
+"""``fracmodels run`` and plain papermill, in real kernels."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+
+import fracmodels as fm
+from fracmodels.compendium.catalogue import NOTEBOOKS, find
+from fracmodels.compendium.outputs import files_in
+
+
+def contents(folder):
+    return {name: path.read_bytes() for name, path in files_in(folder).items()}
+
+
+def test_a_figure_with_other_values(command, tmp_path):
+    kernel = tmp_path / "jupyter" / "kernels" / "python3"
+    kernel.mkdir(parents=True)
+    (kernel / "kernel.json").write_text('{"argv": ["false"], "language": "python"}')
+    words = "run", "djilali-figure-5", "-p", "order", 0.8, "-p", "y0", "[1, 2, 0.5]"
+    done = command(*words, JUPYTER_PATH=str(tmp_path / "jupyter"))
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "printed values do not apply" in done.stdout
+    folder = tmp_path / "_runs" / "results" / "djilali-figure-5"
+    for name in "figure.png", "figure.pdf", "data.csv", "parameters.yml", "djilali-figure-5.ipynb":
+        assert (folder / name).stat().st_size
+        assert name in done.stdout
+    assert json.loads((folder / "run.json").read_text())["claims"] == []
+    assert str(NOTEBOOKS) not in (folder / "djilali-figure-5.ipynb").read_text()
+
+    data = pd.read_csv(folder / "data.csv")
+    assert list(data) == ["t", "x", "y", "z"]
+    shared = {"r": 3.05, "k": 10.5, "mu1": 0.15, "mu2": 0.15, "beta": 0.35, "gamma": 0.75}
+    model = fm.models.djilali("herd", "herd", herd=0.95, a=0.5, b=0.1, e1=0.7, e2=0.6, **shared)
+    expected = fm.solve(model, (0, 200), [1, 2, 0.5], 0.8, t_eval=data.t)
+    np.testing.assert_allclose(data[["x", "y", "z"]].T, expected.y, atol=5e-3)
+
+    command("run", "djilali-figure-5", "-f", folder / "parameters.yml", "--out", "my runs")
+    again = tmp_path / "my runs" / "results" / "djilali-figure-5"
+    assert (again / "data.csv").read_bytes() == (folder / "data.csv").read_bytes()
+
+
+@pytest.mark.parametrize("foreign", [".fracmodels/written.json", "results/mutlu-m1/data.csv"])
+def test_it_overwrites_neither_the_book_nor_a_foreign_file(command, tmp_path, foreign):
+    (tmp_path / foreign).parent.mkdir(parents=True)
+    (tmp_path / foreign).write_text("[]")
+    done = command("run", "mutlu-m1", "--out", tmp_path)
+    assert done.returncode == 2
+    assert "another folder" in done.stderr
+    assert contents(tmp_path) == {foreign: b"[]"}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_ctrl_c_leaves_earlier_results_whole(tmp_path):
+    folder = tmp_path / "results" / "mutlu-claims"
+    folder.mkdir(parents=True)
+    for name in "run.json", "data.csv":
+        (folder / name).write_text("earlier")
+    before = contents(tmp_path)
+    words = ["run", "mutlu-claims", "-p", "draws", "100000", "--out", tmp_path]
+    process = psutil.Popen(
+        [sys.executable, "-m", "fracmodels", *words],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while process.poll() is None and not (kernels := process.children()):
+        time.sleep(0.1)
+    time.sleep(2)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(120) == 130
+    assert not any(kernel.is_running() for kernel in kernels)
+    assert contents(tmp_path) == before
+
+
+def test_plain_papermill_from_any_folder(tmp_path):
+    words = [find("mutlu-m5").path, "out.ipynb", "-p", "order", "0.8", "-p", "y0", "[1, 2, 3, 4]"]
+    environment = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
+    subprocess.run(
+        [sys.executable, "-m", "papermill", *words], cwd=tmp_path, env=environment, check=True
+    )
+    assert [path.name for path in tmp_path.iterdir()] == ["out.ipynb"]
+    text = (tmp_path / "out.ipynb").read_text()
+    assert "image/png" in text
+    assert "Order 0.8: within" in text
