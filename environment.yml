@@ -1,0 +1,24 @@
+# conda env create -f environment.yml && conda activate fracmodels
+name: fracmodels
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - filelock>=3.12
+  - ipykernel>=6.29
+  - jinja2>=3.1
+  - matplotlib>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - papermill>=2.6
+  - psutil>=5.9
+  - pyyaml>=6
+  - scipy>=1.15
+  - sympy>=1.13
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - jupyter-book>=1.0.4.post1,<2
+      - sphinx-mathjax-offline>=0.0.2
+      - -e .
