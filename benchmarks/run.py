@@ -24,13 +24,17 @@ CONVERGED = np.array([1.70650217222, 1.94041405800])  # by an independent colloc
 compiled = numba.njit(brusselator)
 
 
+def once(call):
+    began = time.perf_counter()
+    call()
+    return time.perf_counter() - began
+
+
 def timed(call):
     """The least time of 3 to 15 calls after a first one, and the result."""
     result, times = call(), []
     while len(times) < 3 or (len(times) < 15 and sum(times) < 2):
-        began = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - began)
+        times.append(once(call))
     return min(times), result
 
 
@@ -72,9 +76,11 @@ def measures():
     script = "import fracmodels as fm; fm.solve(fm.models.djilali(), (0, 100), [1, 1, 1], 0.9)"
     seconds = timed(partial(subprocess.run, [sys.executable, "-c", script], check=True))[0]
     yield "start", "new process: import and first solve of a Model", seconds, "s", "≤ 3"
-    one, two = (timed(partial(sweep, workers))[0] for workers in (1, 2))
-    yield "sweep", "sweep of 1,000 three-species solves, two threads", two, "s", "≤ 10"
-    yield "cores", "its speed-up over one thread", one / two, "×", "≥ 1.6"
+    seconds = timed(partial(sweep, 2))[0]
+    yield "sweep", "sweep of 1,000 three-species solves, two threads", seconds, "s", "≤ 10"
+    # A machine's speed drifts, so each ratio is taken from two runs that follow each other.
+    ratios = [once(partial(sweep, 1)) / once(partial(sweep, 2)) for _ in range(11)]
+    yield "cores", "its speed-up over one thread", np.median(ratios), "×", "≥ 1.6"
 
 
 def work_precision():
