@@ -30,11 +30,9 @@ sphinx:
     default_role: literal
     html_theme_options:
       navbar_persistent: []
-      use_download_button: false
       use_fullscreen_button: false
       logo: {text: Predators and prey with memory}
     myst_heading_anchors: 3
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     nitpick_ignore_regex: [["py:.*", ".*"]] # types of other packages, whose manuals are not fetched
-    numfig: false # the figures carry the papers' numbers

@@ -239,7 +239,7 @@ mutlu:
   Theorem 3.4, (i): reproduced
   Theorem 3.4, (ii): reproduced
   Theorem 3.5, (i): reproduced with a correction
-  Theorem 3.5, (ii): reproduced
+  Theorem 3.5, (ii): reproduced with a correction
   Theorem 3.6, (i): contradicted
   Theorem 3.6, (ii): contradicted
   Theorem 3.6, (iii): not checkable

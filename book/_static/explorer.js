@@ -40,13 +40,25 @@ document.addEventListener("DOMContentLoaded", () => {
     ].join(" ");
   }
 
-  function redraw() {
-    waiting = false;
+  function solve() {
     const start = [];
     preset.start(null, values, start);
     const order = preset.order ?? values.order;
-    const run = solveCaputo(preset.rates, values, start, order, values.t_end, preset.step, LIMIT);
-    window.explorer.run = run;
+    const from = (rates, y0) => solveCaputo(rates, values, y0, order, values.t_end, preset.step, LIMIT);
+    if (values.cut !== 1) return from(preset.rates, start);
+
+    // At cut 1 the two ends of a species are one state. Solved apart, rounding errors would part them.
+    const all = new Float64Array(20);
+    const run = from(([x, y], p, out) => {
+      preset.rates([x, x, y, y], p, all);
+      out.set([all[0], all[2], ...[4, 6, 12, 14].map((i) => all[i] + all[i + 1])]);
+    }, [start[0], start[2]]);
+    return { ...run, y: run.y.flatMap((row) => [row, row]) };
+  }
+
+  function redraw() {
+    waiting = false;
+    const run = (window.explorer.run = solve());
 
     const t = run.y[0].map((_, n) => n * run.step);
     const style = (i) => (preset.fuzzy ? `c${i >> 1} d${i % 2}` : `c${i} d${i}`);

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from ..solvers.callbacks import Callback
 from ..solvers.jit import Array
 from .codegen import compiled
+from .typesetting import aligned
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
@@ -152,9 +153,3 @@ class Model:
         buffer[0], buffer[1 : 1 + dim] = t, y
         callback.owner.ctypes(ctypes.byref(ctypes.c_double.from_buffer(buffer.data)))
         return buffer[1 + dim : buffer.size - len(self._values)]
-
-
-def aligned(equations: Mapping[sp.Symbol, sp.Expr]) -> str:
-    """Caputo equations in LaTeX."""
-    rows = (rf"D^{{\nu}} {sp.latex(v)} &= {sp.latex(e)}" for v, e in equations.items())
-    return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"

@@ -20,7 +20,7 @@ import fracmodels as fm
 
 from ... import plotting
 from ...models import two_predators
-from ...models.model import aligned
+from ...models.typesetting import aligned, latex
 from ..catalogue import ROOT, Run, runs
 from ..cli import parser
 from . import markup
@@ -80,7 +80,7 @@ def _context(cache: Path, claims: list[Claim], repository: str) -> dict[str, Any
         "results": Results(cache, verdicts, binder),
         "explorer": explorer,
         "usage": _usage,
-        "latex": sp.latex,
+        "latex": latex,
         "equations": {
             "khan": fm.models.khan().latex(),
             "elettreby": fm.models.elettreby().latex(),

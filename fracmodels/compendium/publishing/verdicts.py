@@ -14,7 +14,9 @@ _SIGNS = dict(zip(VERDICTS, "✓≈✗?", strict=True))
 
 
 def _label(claim: Claim) -> str:
-    plain = unicodedata.normalize("NFKC", claim["item"].replace("*", " star ").replace("ϑ", "vartheta"))
+    plain = unicodedata.normalize(
+        "NFKC", claim["item"].replace("*", " star ").replace("ϑ", "vartheta")
+    )
     named = "".join(c if c.isascii() else f" {unicodedata.name(c).split()[-1]} " for c in plain)
     return "-".join(re.findall(r"[a-z0-9]+", f"claim {claim['paper']} {named}".lower()))
 
@@ -81,8 +83,10 @@ class Verdicts:
         return self._corrections(paper, VERDICTS[1], "Correction")
 
     def _corrections(self, paper: str, verdict: str, heading: str) -> str:
-        found = self._where(paper=paper, verdict=verdict)
-        rows = ([_link(c, c["item"]), text(c["statement"]), text(c["correction"])] for c in found)
+        links = defaultdict(list)
+        for c in self._where(paper=paper, verdict=verdict):
+            links[text(c["statement"]), text(c["correction"])].append(_link(c, c["item"]))
+        rows = (["; ".join(items), *words] for words, items in links.items())
         return markup.table(["Where", "In the text we worked from", heading], rows)
 
     def evidence(self, paper: str) -> str:
