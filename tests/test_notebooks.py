@@ -134,6 +134,7 @@ def test_that_covers_every_parameter_of_every_notebook():
         ("djilali-figure-1", {"y0": [1e200, 1e200, 1], "t_end": 1}, "Stopped at"),
         ("djilali-figure-5", {"present": [], "t_end": 5}, "undecided"),
         ("elettreby-figure-1", {"y0": [3, 3, 3]}, "Stopped at"),
+        ("elettreby-figure-2", {"step": 2}, "the fixed step is the cause"),
         ("elettreby-figure-1", {"c": 0, "t_end": 5}, "no separate, positive E6"),
         ("mutlu-m4", {"order": 0.92, "t_end": 200}, "x turns negative"),
         ("mutlu-m5", {"h": 0, "t_end": 5}, "no equilibrium"),

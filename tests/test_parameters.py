@@ -74,6 +74,7 @@ def test_values_as_typed(started, run, name, text, value):
         (f"run {FIGURE} -p step 1e-9", "longer step"),
         (f"run {FIGURE} -p order", "expected 2 arguments"),
         (f"run {FIGURE} -f absent.yml", "check the path"),
+        ("run khan-table-2 -p step 1e-5", "longer step"),
         ("run khan-table-2 -p cut 1.5", "from 0 to 1"),
         ("run khan-table-2 -p r1 '[3, 2, 1]'", "in order"),
         ("run khan-figure-2 -p q1 '[1, 2]'", "in pairs"),

@@ -18,7 +18,8 @@ PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "_source" if (PACKAGE / "_source").is_dir() else PACKAGE.parent
 NOTEBOOKS = ROOT / "notebooks"
 
-_MOST_STEPS = 2e6
+_MOST_STEPS = 2_000_000
+_MOST_ROWS = 2000  # Khan's tables print every step, and their recipes take the direct sum
 
 
 @dataclass(frozen=True)
@@ -93,8 +94,9 @@ class Run:
 
 def consistent(values: dict[str, Any]) -> dict[str, Any]:
     """Check what no parameter can check alone."""
-    if values.get("t_end", 0) > _MOST_STEPS * values.get("step", float("inf")):
-        raise ValueError(f"t_end / step exceeds {_MOST_STEPS:,.0f} steps: use a longer step")
+    most = _MOST_ROWS if "system" in values else _MOST_STEPS
+    if values.get("t_end", 0) > most * values.get("step", float("inf")):
+        raise ValueError(f"t_end / step exceeds {most:,} steps: use a longer step")
     lengths = {len(values[name]) for name in ("q1", "q2") if isinstance(values.get(name), list)}
     if len(lengths - {1}) > 1:
         raise ValueError("q1 and q2 are taken in pairs: give one value, or as many as the other")

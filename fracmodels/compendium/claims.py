@@ -71,12 +71,12 @@ def same(printed: Any, derived: Any, at: Mapping[Any, float] | None = None) -> F
     return Finding(False, evidence + ".")
 
 
-def near(printed: str, computed: ArrayLike, rerun: str = "") -> Finding:
+def near(printed: str, computed: ArrayLike) -> Finding:
     """Whether printed numbers, given as text, are right to one unit of their last digit."""
     texts, values = re.findall(r"-?[\d.]+", printed), np.ravel(computed)
     units = [10.0 ** -len(text.partition(".")[2]) if text != "0" else 1e-12 for text in texts]
     holds = len(texts) == values.size and (abs(np.array(texts, float) - values) <= units).all()
-    return Finding(holds, f"We compute {numbers(values, 5) if values.size else 'none'}.", rerun)
+    return Finding(holds, f"We compute {numbers(values, 5) if values.size else 'none'}.")
 
 
 def trial(

@@ -14,6 +14,8 @@ from ..stability import Equilibrium, equilibria
 from .claims import numbers
 from .study import Study
 
+_TIGHT = {"rtol": 1e-9, "atol": 1e-12}
+
 
 @dataclass(frozen=True)
 class Trajectory:
@@ -57,26 +59,33 @@ def distance(a: Trajectory, b: Trajectory) -> float:
     return float(np.abs(a.y[:, :count] - b.y[:, :count]).max())
 
 
+def _accuracy(run: Trajectory, reference: Trajectory) -> str:
+    """How a fixed-step run compares with the adaptive solution on the same times."""
+    run, reference = run.readable(), reference.readable()
+    gap, reach = distance(run, reference), min(run.t[-1], reference.t[-1])
+    text = f"within {gap:.2g} of the adaptive solution"
+    if run.failure or reference.failure:
+        text += f" up to t = {reach:.4g}"
+    return text + (". Try a shorter step." if gap > 0.1 * np.abs(run.y).max() else ".")
+
+
 def simulate(study: Study, model: Model, order: float) -> Trajectory:
     """Solve with the study's `t_end`, `y0`, `method` and `step`, and note what matters."""
     values, label = study.values, f"Order {order:g}"
     problem = model, (0, values["t_end"]), values["y0"], order
-    if values["method"] == "adaptive":
-        run = attempt(solve, *problem, rtol=1e-9, atol=1e-12)
-    else:
-        run = attempt(solve, *problem, values["method"], step=values["step"])
-        part = run.readable()
-        reference = attempt(solve, *problem, rtol=1e-9, atol=1e-12, t_eval=part.t)
-        gap = distance(part, reference.readable())
-        advice = (
-            " A shorter step would bring it closer." if gap > 0.1 * np.abs(part.y).max() else ""
-        )
-        reach = f" up to t = {reference.t[-1]:.4g}" if run.failure or reference.failure else ""
-        study.note(f"{label}: within {gap:.2g} of the adaptive solution{reach}.{advice}")
-        if reference.failure and not run.failure:
-            study.note(f"{label}, the adaptive solution: {reference.failure}")
+    adaptive = values["method"] == "adaptive"
+    options = _TIGHT if adaptive else {"step": values["step"]}
+    run = attempt(solve, *problem, values["method"], **options)
     if run.failure:
         study.note(f"{label}: {run.failure}")
+    if not adaptive:
+        reference = attempt(solve, *problem, t_eval=run.t, **_TIGHT)
+        study.note(f"{label}: {_accuracy(run, reference)}")
+        if run.failure:
+            reference = attempt(solve, *problem, **_TIGHT)
+        if run.failure or reference.failure:
+            ending = reference.failure or "It reaches the end, so the fixed step is the cause."
+            study.note(f"{label}, the adaptive solution: {ending}")
     for name, row in zip(model.names, run.y, strict=True):
         if row.min() < -1e-9:
             study.note(

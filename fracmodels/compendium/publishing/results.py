@@ -28,9 +28,10 @@ class Results:
     def number(self, name: str, key: str) -> float:
         return self._record(name)["values"][key]
 
-    def table(self, name: str, key: str) -> str:
-        """A table that the notebook showed."""
-        return markup.raw(self._record(name)["tables"][key])
+    def table(self, name: str, key: str, cite: bool = True) -> str:
+        """A table that the notebook showed, and where it comes from."""
+        table = markup.raw(self._record(name)["tables"][key])
+        return table + f"\n\n```{{div}} run-source\n{self._links(name)}\n```" * cite
 
     def cell(self, name: str, tag: str) -> str:
         """The source of the notebook's cell with this tag."""
@@ -46,15 +47,17 @@ class Results:
                 f"{key} = {shown(value)}"
             )
         blocks.append(" ".join(f"*{who}:* {text(', '.join(v))}." for who, v in given.items() if v))
-        files = {"data.csv": "CSV", "figure.pdf": "PDF"}
-        links = [markup.notebook_link(name, "Notebook")] + [
-            f"{{download}}`{label} </results/{name}/{file}>`"
-            for file, label in files.items()
-            if (self._folder / name / file).exists()
-        ]
-        links += [f"[Binder]({self._binder}{run.path.name})"] * bool(self._binder)
-        blocks += [self._claims.of_run(name), " · ".join([*links, f"`{run.command()}`"])]
+        blocks += [self._claims.of_run(name), self._links(name)]
         return [block for block in blocks if block]
+
+    def _links(self, name: str) -> str:
+        run, links = find(name), [markup.notebook_link(name, "Notebook")]
+        for file, label in ("data.csv", "CSV"), ("figure.pdf", "PDF"):
+            if (self._folder / name / file).exists():
+                links.append(f"{{download}}`{label} </results/{name}/{file}>`")
+        if self._binder:
+            links.append(f"[Binder]({self._binder}{run.path.name})")
+        return " · ".join([*links, f"`{run.command()}`"])
 
     def source(self, name: str) -> str:
         """What stands under a table: its values, verdicts, files and command."""

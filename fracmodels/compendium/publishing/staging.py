@@ -136,9 +136,7 @@ def stage(source: Path, cache: Path, claims: list[Claim]) -> None:
             chapter["sections"] = [{"file": f"results/{n}/{n}", "title": n} for n in runs()]
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     del config["sphinx"]["local_extensions"]  # the guard against building the raw source
-    config["repository"]["url"], config["html"]["use_repository_button"] = (
-        repository,
-        bool(repository),
-    )
+    if repository.startswith("https://github.com/"):  # the theme refuses hosts it does not know
+        config["repository"]["url"], config["html"]["use_repository_button"] = repository, True
     for name, content in ("_toc.yml", contents), ("_config.yml", config):
         (source / name).write_text(yaml.safe_dump(content), encoding="utf-8")
