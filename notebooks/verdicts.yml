@@ -190,6 +190,7 @@ elettreby:
   Range of E7: contradicted
   Proposition 5: reproduced
   Proposition 6: contradicted
+  Proposition 6, discriminant: contradicted
   Conclusion, no conditions: contradicted
   Conclusion, a centre: contradicted
   Lemma 1: reproduced

@@ -141,7 +141,7 @@ def test_that_covers_every_parameter_of_every_notebook():
         ("khan-table-1", {"E": 0, "system": 12, "order": [0.1, 1]}, "do not apply"),
         ("khan-table-4", {"t_end": 30, "step": 2, "cut": 0}, "turns negative"),
         ("khan-table-2", {"order": 1, "step": 5}, "do not apply"),
-        ("khan-figure-2", {"limit": 0.1, "E": 2}, "3 are stopped"),
+        ("khan-figure-2", {"limit": 0.1, "E": 2}, "for want of steps: 3."),
         ("khan-figure-8", {"cut": 0.5, "E": 20, "order": 0.9}, "no equilibrium together"),
         ("khan-figure-6", {"cut": 0, "system": 14, "order": 0.5}, "marked there"),
         ("khan-stability", {"E": 100}, "no feasible axial point"),

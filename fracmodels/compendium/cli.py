@@ -65,7 +65,7 @@ def _list(name: str | None) -> None:
     for key, value in values.items():
         p, source = run.parameters[key], "paper" if key in run.paper else "ours"
         rows.append((key, shown(value), source, p.meaning + f" [{p.kind}]" * (p.kind != "number")))
-    print(f"{run.title} (notebooks/{run.path.name})\n")
+    print(f"{run.title}\nNotebook: {run.path}\n")
     _print_rows(rows)
     for key, p in run.parameters.items():
         if key not in values:
