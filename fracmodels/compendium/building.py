@@ -2,7 +2,6 @@
 
 import contextlib
 import hashlib
-import re
 import shutil
 import subprocess
 import sys
@@ -17,7 +16,7 @@ from tqdm import tqdm
 from . import outputs
 from .catalogue import NOTEBOOKS, PACKAGE, Run, runs
 from .claims import surprises
-from .execution import Job, execute, python, record
+from .execution import Job, execute, python, record, uncoloured
 from .publishing import staging
 
 _NOT_RUN_BY_NOTEBOOKS = ("_source/", "compendium/publishing/", "compendium/cli.py")
@@ -27,13 +26,18 @@ def _digest(*parts: Any) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
+def _contents(folder: Path, prefix: str = "") -> dict[str, str]:
+    """A digest of each file below a folder."""
+    files = outputs.files_in(folder, prefix)
+    return {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in files.items()}
+
+
 def _inputs() -> dict[str, str]:
     """A digest of each thing that a run can depend on, taken before any run starts."""
     names = (path.relative_to(PACKAGE).as_posix() for path in sorted(PACKAGE.rglob("*.py")))
     code = [(PACKAGE / n).read_bytes() for n in names if not n.startswith(_NOT_RUN_BY_NOTEBOOKS)]
     found = {"package": _digest(code, sys.version, *map(version, staging.LIBRARIES))}
-    for name, path in outputs.files_in(NOTEBOOKS / "data", "data/").items():
-        found[name] = _digest(path.read_bytes())
+    found |= _contents(NOTEBOOKS / "data", "data/")
     for name, run in runs().items():
         found[name] = _digest(run.values())
         found[f"{name} source"] = _digest(run, run.path.read_bytes())
@@ -42,8 +46,7 @@ def _inputs() -> dict[str, str]:
 
 def _stamp(run: Run, folder: Path, inputs: dict[str, str]) -> str:
     keys = ["package", f"{run.name} source", *record(folder)["reads"]]
-    files = [(name, path.read_bytes()) for name, path in outputs.files_in(folder).items()]
-    return _digest([inputs.get(key) for key in keys], files)
+    return _digest([inputs.get(key) for key in keys], _contents(folder))
 
 
 def _execute_stale(cache: Path, inputs: dict[str, str]) -> None:
@@ -74,8 +77,7 @@ def _checked_claims(cache: Path) -> list[dict[str, str]]:
 
 def _sphinx(source: Path, site: Path, package: str) -> None:
     """Build the staged book, unless exactly this one has been built."""
-    files = [(name, path.read_bytes()) for name, path in outputs.files_in(source).items()]
-    stamp = _digest(files, *map(version, staging.TOOLS), package)
+    stamp = _digest(_contents(source), *map(version, staging.TOOLS), package)
     with contextlib.suppress(OSError):
         if (site / "stamp").read_text() == stamp:
             return
@@ -86,7 +88,7 @@ def _sphinx(source: Path, site: Path, package: str) -> None:
     done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if done.returncode:
         report = done.stderr.partition("Traceback")[0].strip() or done.stderr[-3000:]
-        raise RuntimeError("Jupyter Book reported:\n" + re.sub(r"\x1b\[[\d;]*m", "", report))
+        raise RuntimeError(f"Jupyter Book reported:\n{uncoloured(report)}")
     (site / "stamp").write_text(stamp)
 
 

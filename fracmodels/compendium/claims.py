@@ -41,7 +41,7 @@ def same(printed: Any, derived: Any, at: Mapping[Any, float] | None = None) -> F
     """Whether a printed formula, list or matrix equals the one derived from the Model.
 
     Both are evaluated to 50 digits at seeded random positive points. If they differ and `at` gives
-    a value for every symbol, the evidence shows the first differing entry there.
+    a value for every symbol, the evidence shows the entry that differs most there.
     """
     several = list | sp.MatrixBase
     left, right = (sp.Matrix(v if isinstance(v, several) else [v]) for v in (printed, derived))
@@ -53,7 +53,7 @@ def same(printed: Any, derived: Any, at: Mapping[Any, float] | None = None) -> F
         wrong |= {i for i, v in enumerate(gap.xreplace(point)) if not abs(complex(v)) < 1e-30}
     if not wrong:
         return Finding(True, "It equals what SymPy derives from the model.")
-    evidence, first = "It differs from what SymPy derives from the model", min(wrong)
+    evidence = "It differs from what SymPy derives from the model"
     if len(gap) > 1:
         places = [
             f"({i // gap.cols + 1}, {i % gap.cols + 1})" if gap.cols > 1 else str(i + 1)
@@ -64,10 +64,10 @@ def same(printed: Any, derived: Any, at: Mapping[Any, float] | None = None) -> F
     if at is not None:
         values = {sp.Symbol(str(name)): value for name, value in at.items()}
         pairs = [[complex(m[i].xreplace(values)) for m in (left, right)] for i in sorted(wrong)]
-        first = int(np.argmax([abs(a - b) for a, b in pairs]))
-        which = f"entry {places[first]}" if len(gap) > 1 else "it"
-        evidence += f". In the example {which} is {numbers(pairs[first][0])}"
-        evidence += f" as printed and {numbers(pairs[first][1])} as derived"
+        worst = int(np.argmax([abs(a - b) for a, b in pairs]))
+        which = f"entry {places[worst]}" if len(gap) > 1 else "it"
+        evidence += f". In the example {which} is {numbers(pairs[worst][0])}"
+        evidence += f" as printed and {numbers(pairs[worst][1])} as derived"
     return Finding(False, evidence + ".")
 
 

@@ -37,6 +37,11 @@ def record(folder: Path) -> dict[str, Any]:
     return json.loads((folder / "run.json").read_text(encoding="utf-8"))
 
 
+def uncoloured(text: str) -> str:
+    """Another process's output without its terminal colour codes."""
+    return re.sub(r"\x1b\[[\d;]*m", "", text)
+
+
 def python(code: str) -> list[str]:
     """The command that runs `code` in this interpreter.
 
@@ -90,7 +95,7 @@ def _execute(job: Job, stopping: threading.Event) -> Job:
                 shutdown_kernel="immediate",
             )
         except papermill.PapermillExecutionError as error:
-            lines = re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
+            lines = uncoloured(f"{error.ename}: {error.evalue}")
             cell = "\n".join(f"    {line}" for line in error.source.splitlines())
             where = f"run {name} failed in cell {error.exec_count} of {job.run.path.name}"
             raise RuntimeError(f"{where}: {lines}\n{cell}") from None

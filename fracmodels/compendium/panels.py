@@ -15,7 +15,7 @@ from .trajectories import Trajectory
 _EVENTS = {"ends cross": "D", "turns negative": "v", "stops": "X"}
 
 
-def _mark(ax: Axes, x: Any, y: Any, event: str, face: Any = "k") -> None:
+def _mark(ax: Axes, x: Any, y: Any, event: str, face: Any) -> None:
     look: Any = {"color": "k", "markeredgewidth": 0.6, "ms": 5.5}
     ax.plot(x, y, _EVENTS[event], markerfacecolor=face, zorder=5, **look)
     ax.plot([], [], _EVENTS[event], markerfacecolor="w", label=event, **look)

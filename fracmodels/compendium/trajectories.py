@@ -95,13 +95,20 @@ def simulate(study: Study, model: Model, order: float) -> Trajectory:
     return run
 
 
+def stacked(
+    names: Sequence[str], runs: Mapping[Any, Trajectory | Solution], keys: list[str]
+) -> pd.DataFrame:
+    """Columns `keys`, for the parts of each run's key, then t and the states."""
+    frames = {
+        key: pd.DataFrame({"t": run.t, **dict(zip(names, run.y, strict=True))})
+        for key, run in runs.items()
+    }
+    return pd.concat(frames, names=[*keys, None]).reset_index(keys)
+
+
 def as_frame(names: Sequence[str], runs: Mapping[float, Trajectory | Solution]) -> pd.DataFrame:
     """Columns t and the states; the order too if there are several."""
-    frames = {
-        order: pd.DataFrame({"t": run.t, **dict(zip(names, run.y, strict=True))})
-        for order, run in runs.items()
-    }
-    frame = pd.concat(frames, names=["order", None]).reset_index("order")
+    frame = stacked(names, runs, ["order"])
     return frame if len(runs) > 1 else frame.drop(columns="order")
 
 
@@ -138,7 +145,7 @@ def marked_equilibria(study: Study, model: Model) -> dict[str, Equilibrium]:
     study.note(
         f"The equilibrium {numbers(e.point)} has critical order {e.critical_order:.4g}: {verdicts}."
     )
-    study.keep(point=numbers(e.point, 3), critical=e.critical_order)
+    study.keep(critical=e.critical_order)
     return {"equilibrium": e}
 
 

@@ -18,11 +18,13 @@ Equations = Mapping[sp.Symbol, sp.Expr]
 def _linearised(values: dict[str, Any]) -> tuple[Equations, list[sp.Expr]]:
     """Khan's equations and start in terms of the symbols `cut` and `order`."""
     params = {name: values[name] for name in models.khan().params}
-    wide, crisp = (FghSystem(values["system"], cut, values["y0"], **params) for cut in (0, 1))
-    low, peak, cut = wide.linearised(1).params, crisp.linearised(1).params, sp.Symbol("cut")
+    wide, crisp = (
+        FghSystem(values["system"], cut, values["y0"], **params).linearised(1) for cut in (0, 1)
+    )
+    low, peak, cut = wide.params, crisp.params, sp.Symbol("cut")
     ends = {sp.Symbol(n): low[n] + cut * (peak[n] - low[n]) for n in low if n not in values}
     ends[sp.Symbol("sigma")] = sp.Symbol("order")
-    equations = {state: e.xreplace(ends) for state, e in wide.linearised(1).equations.items()}
+    equations = {state: e.xreplace(ends) for state, e in wide.equations.items()}
     return equations, [ends[sp.Symbol(f"{state}0")] for state in equations]
 
 

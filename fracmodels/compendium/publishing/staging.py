@@ -35,8 +35,8 @@ TOOLS = ("jupyter-book", "sphinx", "myst-nb", "sphinx-book-theme", "sphinx-mathj
 
 def _repository() -> str:
     """The address that the environment gives for the project, if any."""
-    github = [os.environ.get(name) for name in ("GITHUB_SERVER_URL", "GITHUB_REPOSITORY")]
-    url = os.environ.get("FRACMODELS_REPOSITORY") or "/".join(filter(None, github * all(github)))
+    server, name = os.environ.get("GITHUB_SERVER_URL"), os.environ.get("GITHUB_REPOSITORY")
+    url = os.environ.get("FRACMODELS_REPOSITORY") or (f"{server}/{name}" if server and name else "")
     if url and not re.fullmatch(r"https?://[\w.:-]+(/[\w.-]+){2,}/?", url):
         raise ValueError("FRACMODELS_REPOSITORY must be an address such as https://HOST/OWNER/NAME")
     return url.rstrip("/").removesuffix(".git")

@@ -42,10 +42,10 @@ class Verdicts:
     def count(self, **wanted: str) -> int:
         return len(self._where(**wanted))
 
-    def link(self, paper: str, item: str, label: str = "") -> str:
+    def link(self, paper: str, item: str, label: str) -> str:
         """A link to one claim's evidence."""
         [claim] = self._where(paper=paper, item=item)
-        return _link(claim, label or item)
+        return _link(claim, label)
 
     def of_run(self, run: str) -> str:
         """The verdicts that a run gives, on one line."""
