@@ -138,7 +138,7 @@ khan-figure-4:
 khan-figure-5:
   notebook: khan-harvesting
   title: "Khan, Figure 5: harvesting in system (15)"
-  alt: Six panels of lower and upper ends against time. Every run turns negative within ten time units.
+  alt: Six panels of lower and upper ends against time. Every run turns negative long before the end.
   paper: {<<: *khan-harvest, system: 15}
   says:
     - item: Figure 5
