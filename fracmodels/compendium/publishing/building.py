@@ -54,8 +54,7 @@ def _stamp(run: Run, folder: Path, inputs: dict[str, str]) -> str:
 def _by_turns(jobs: list[Job]) -> list[Job]:
     """Each notebook's first run, then each one's second, and so on.
 
-    Then two cores do not compile the same solver at once, and the long notebooks, which have a
-    single run each, do not come last.
+    Then the long notebooks, which have a single run each, do not come last.
     """
     by_notebook = defaultdict(list)
     for job in jobs:

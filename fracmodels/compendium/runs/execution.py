@@ -22,6 +22,7 @@ from jupyter_client.kernelspec import KernelSpec
 from nbclient.exceptions import DeadKernelError
 
 from ...sweeps import cores
+from . import forking
 from .catalogue import Run
 from .kinds import shown
 from .progress import Progress
@@ -65,19 +66,27 @@ def _scratch() -> "tempfile.TemporaryDirectory[str]":
     return tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True)
 
 
-def _manager(job: Job, scratch: str) -> type[AsyncKernelManager]:
-    """A kernel manager that ignores the user's registered kernels and IPython profile."""
-    environment = {
-        "FRACMODELS_RUN": job.run.name,
-        "FRACMODELS_OUT": str(job.folder),
-        "IPYTHONDIR": scratch,
+def _environment() -> dict[str, str]:
+    """What every kernel starts in."""
+    environment = os.environ | {
         "FRACMODELS_PROJECT": str(ROOT),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "OPENBLAS_NUM_THREADS": "1",
+        "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or the kernel's debugger, which is not used, warns
     }
     if PACKAGE.parent == SHIPPED:  # a clone need not be installed
         paths = [str(SHIPPED), *filter(None, [os.environ.get("PYTHONPATH")])]
         environment["PYTHONPATH"] = os.pathsep.join(paths)
+    return environment
+
+
+def _manager(job: Job, scratch: str, template: forking.Template | None) -> type[AsyncKernelManager]:
+    """A kernel manager that ignores the user's registered kernels and IPython profile."""
+    environment = _environment() | {
+        "FRACMODELS_RUN": job.run.name,
+        "FRACMODELS_OUT": str(job.folder),
+        "IPYTHONDIR": scratch,
+    }
     launch = "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
     argv = [*python(launch), "-f", "{connection_file}"]
 
@@ -88,8 +97,10 @@ def _manager(job: Job, scratch: str) -> type[AsyncKernelManager]:
             self.connection_file = os.path.join(scratch, "kernel.json")
             if _holds_sockets(scratch):  # unlike ports, sockets in a folder cannot clash
                 self.transport, self.ip = "ipc", f"{scratch}/kernel"
-            own = {"env": os.environ | environment, "cwd": scratch}
-            await super().start_kernel(**options | own)
+            if template:
+                self.provisioner = forking.Provisioner(kernel_spec=self.kernel_spec, parent=self)
+                self.provisioner.template = template
+            await super().start_kernel(**options | {"env": environment, "cwd": scratch})
 
     return Manager
 
@@ -113,7 +124,12 @@ def _warnings(notebook: nbformat.NotebookNode) -> list[str]:
     return list(dict.fromkeys(re.findall(r"Warning: .*", log)))
 
 
-def _execute(job: Job, stopping: threading.Event, tell: Callable[[str, str], None]) -> Job:
+def _execute(
+    job: Job,
+    template: forking.Template | None,
+    stopping: threading.Event,
+    tell: Callable[[str, str], None],
+) -> Job:
     began, name = time.perf_counter(), job.run.name
     job.folder.mkdir(parents=True)
     with _scratch() as scratch:
@@ -134,7 +150,7 @@ def _execute(job: Job, stopping: threading.Event, tell: Callable[[str, str], Non
                 language="python",
                 progress_bar=False,
                 request_save_on_cell_execute=False,
-                kernel_manager_class=_manager(job, scratch),
+                kernel_manager_class=_manager(job, scratch, template),
                 shutdown_kernel="immediate",
             )
         except papermill.PapermillExecutionError as error:
@@ -168,10 +184,12 @@ def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
     """Run the jobs on all cores and yield each when done. A failure or Ctrl-C stops them all."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     stopping, pool = threading.Event(), ThreadPoolExecutor(cores())
-    progress, futures = Progress(len(jobs)), []
+    progress, futures, template = Progress(len(jobs)), [], None
+    if forking.IS_AVAILABLE and len(jobs) > cores():  # or each kernel may as well load its own
+        template = forking.Template(python(forking.SERVE), _environment())
     try:
         for job in jobs:
-            futures.append(pool.submit(_execute, job, stopping, progress.tell))
+            futures.append(pool.submit(_execute, job, template, stopping, progress.tell))
         waiting = set(futures)
         while waiting:
             done, waiting = wait(waiting, timeout=1, return_when=FIRST_COMPLETED)
@@ -183,6 +201,8 @@ def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
         progress.close()
         stopping.set()
         pool.shutdown(wait=False, cancel_futures=True)
+        if template:
+            template.close()
         while not all(future.done() for future in futures):
             for child in psutil.Process().children():
                 with contextlib.suppress(psutil.Error):
