@@ -66,6 +66,16 @@ def test_awkward_names_functions_and_time():
     assert r"\lambda \sin" in model.latex()
 
 
+def test_a_guard_that_terms_share_is_typeset_once():
+    herds = fm.models.djilali("herd", "sqrt").latex()
+    assert "cases" not in herds
+    assert r"z \left[b \sqrt{x}\right]" in herds
+    assert herds.count("x < 0") == 1
+
+    above, below = (sp.Piecewise((0, condition), (x, True)) for condition in (x < 0, x > 1))
+    assert fm.Model({x: above + below}).latex().count(r"\begin{cases}") == 2
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [

@@ -20,6 +20,14 @@ def test_the_wedge_covers_exactly_the_unstable_eigenvalues():
         assert inside.tolist() == [fm.stability.critical_order(v) < order for v in values]
 
 
+def test_no_eigenvalue_lies_under_the_arrow_for_far_ones():
+    ax = plt.figure().gca()
+    plotting.wedge(ax, {"all": [1, *np.linspace(-3, 0, 61)]}, 0.9)
+    crosses, arrows = line(ax, "all"), line(ax, "eigenvalue further left")
+    assert len(crosses.get_xdata()) + len(arrows.get_xdata()) == 62
+    assert min(crosses.get_xdata()) - max(arrows.get_xdata()) > 0.15 * ax.get_xlim()[1]
+
+
 def test_the_map_follows_a_known_boundary():
     x, y, p = sp.symbols("x y p")
     spiral = fm.Model({x: p * x - y, y: x + p * y}, {p: 0})  # eigenvalues p ± i

@@ -12,6 +12,8 @@ from .style import dashes, markers
 
 # Strokes only, so that an eigenvalue never looks like an equilibrium, whose marker is a shape.
 _CROSSES = "x+1234"
+# Shares of the panel's half-width. An eigenvalue beyond the first gets an arrow at the second.
+_FAR, _ARROW = 0.75, 0.92
 
 
 def wedge(ax: Axes, eigenvalues: Mapping[str, ArrayLike], orders: ArrayLike) -> None:
@@ -48,10 +50,10 @@ def wedge(ax: Axes, eigenvalues: Mapping[str, ArrayLike], orders: ArrayLike) -> 
     ax.axvline(0, color="0.75", linewidth=0.5, zorder=0)
     for label, cross in markers(spectra, _CROSSES).items():
         values, size = spectra[label], 6 if cross == "x" else 9
-        far = values.real < -0.95 * reach
+        far = values.real < -_FAR * reach
         ax.plot(values.real[~far], values.imag[~far], "k" + cross, ms=size, mew=1.4, label=label)
         if far.any():
-            edge, arrow = np.full(far.sum(), -0.92 * reach), r"$\leftarrow$"
+            edge, arrow = np.full(far.sum(), -_ARROW * reach), r"$\leftarrow$"
             label = "eigenvalue further left"
             ax.plot(
                 edge, values.imag[far], "k", ls="none", marker=arrow, ms=9, mew=0.3, label=label
