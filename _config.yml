@@ -24,6 +24,7 @@ sphinx:
   local_extensions:
     guard: book/_ext
     assets: book/_ext
+    equations: book/_ext
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline, sphinx_proof]
   config:
     autodoc_member_order: bysource
@@ -35,6 +36,7 @@ sphinx:
       use_fullscreen_button: false
       logo: {text: Predators and prey with memory}
     mathjax3_config:
+      chtml: {matchFontHeight: false, scale: 1.13} # one size, in open and closed tabs alike
       options: {enableMenu: false} # its choices need parts of MathJax that the site leaves out
     myst_heading_anchors: 3
     napoleon_use_ivar: true

@@ -123,6 +123,37 @@ def test_a_link_opens_the_tab_of_its_figure(browser, site):
         assert page.locator(f"#{hidden}").is_visible()
 
 
+def test_a_link_to_a_claim_opens_its_evidence(browser, site):
+    with visit(browser, site, "evidence-elettreby.html#claim-elettreby-polynomial-21") as page:
+        [opened] = page.locator(".bd-article details[open]").all()
+        assert "Printed" in opened.inner_text()
+        assert "The sign in" in opened.inner_text()
+
+
+def test_the_books_equation_numbers_are_not_the_papers(browser, site):
+    with visit(browser, site, "khan.html") as page:
+        numbers = page.locator(".eqno").all_inner_texts()
+        assert numbers
+        assert all(re.match(r"\(B\d+\)", number) for number in numbers)
+        reference = page.locator("p a[href$='equation-eq-harvest-equilibria']").first.text_content()
+        assert numbers[1].startswith(reference)
+
+
+@pytest.mark.parametrize("name", ["primer", "elettreby", "djilali", "mutlu", "khan", "methods"])
+def test_a_chapters_own_formulas_fit_a_phone(browser, site, name):
+    with visit(browser, site, f"{name}.html") as page:
+        page.wait_for_function(
+            """[...document.querySelectorAll('div.math > mjx-container')]
+                .filter(box => !box.parentElement.parentElement.querySelector(':scope > small'))
+                .every(box => box.scrollWidth <= box.clientWidth + 4)"""
+        )
+
+
+def test_a_notebook_links_to_the_chapter_that_explains_it(browser, site):
+    with visit(browser, site, "results/mutlu-m8/mutlu-m8.html") as page:
+        assert page.locator(".bd-article a[href='../../mutlu.html']").count() == 1
+
+
 def test_a_table_says_when_it_scrolls(browser, site):
     with visit(browser, site, "khan-tables.html") as page:
         page.wait_for_selector(".scroll-hint + .scrolls")

@@ -25,6 +25,7 @@ EQUAL = "It equals what SymPy derives from the model."
 DIFFERS = "It differs from what SymPy derives from the model"
 SOLVED = "It solves the model's equations."
 TRIED = ", and the conclusion holds in each (evidence, not proof)."
+_SIDES = {"printed": "Printed", "derived": "From the model", "corrected": "Corrected"}
 _NUMBERED = re.compile(r"(Figure|Table|Lemma|Proposition|Theorem|Remark|Example) \d+(\.\d+)*")
 
 Claim = dict[str, Any]
@@ -295,7 +296,7 @@ def side_by_side(claim: Mapping[str, Any], *sides: str) -> str:
         if side in claim:
             rows = (rf'<div class="math">\[{html.escape(row)}\]</div>' for row in claim[side])
             style = "max-width: 100%; overflow-x: auto"
-            columns += f'<div style="{style}"><small>{side.title()}</small>{"".join(rows)}</div>'
+            columns += f'<div style="{style}"><small>{_SIDES[side]}</small>{"".join(rows)}</div>'
     return f'<div style="display: flex; flex-wrap: wrap; gap: 0 3em">{columns}</div>'
 
 

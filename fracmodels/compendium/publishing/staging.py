@@ -5,6 +5,7 @@ import functools
 import json
 import re
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from .results import Results
 from .verdicts import Claim, Verdicts
 
 BOOK = ROOT / "book"
+LIST = "notebooks"  # the page that lists every run
 
 
 def _usage(parser: argparse.ArgumentParser, name: str) -> str:
@@ -70,12 +72,17 @@ def render(page: Path, names: dict[str, Any]) -> str:
         raise RuntimeError(f"book/{page.name}: {type(error).__name__}: {error}") from None
 
 
-def notebook_page(run: Run, cache: Path, source: Path) -> None:
-    """The executed notebook under the run's title, with alt text for its figures."""
+def notebook_page(run: Run, cache: Path, source: Path, pages: Mapping[str, str]) -> None:
+    """The executed notebook under the run's title, with links to those `pages` that show it."""
     executed = nbformat.read(cache / run.name / f"{run.name}.ipynb", as_version=4)
     if executed.cells[0].cell_type != "markdown":
         executed.cells.insert(0, nbformat.v4.new_markdown_cell(id="title"))
     intro = f"This is `notebooks/{run.path.name}`, as executed by `{run.command()}`."
+    address = f"results/{run.name}/"
+    homes = [name for name, page in pages.items() if name != LIST and address in page]
+    if homes:
+        links = "; ".join(f"{{doc}}`/{name}`" for name in homes)
+        intro += f" Its symbols and results are explained in {links}."
     body = re.sub(r"\A# .*", "", executed.cells[0].source)
     executed.cells[0].source = f"# {markup.text(run.title)}\n\n{intro}\n{body}"
     for cell in executed.cells:
@@ -90,7 +97,7 @@ def _contents() -> dict[str, Any]:
     """The table of contents, with every executed notebook under the page that lists them."""
     contents = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8").replace("book/", ""))
     for chapter in (c for part in contents["parts"] for c in part["chapters"]):
-        if chapter["file"] == "notebooks":
+        if chapter["file"] == LIST:
             chapter["sections"] = [{"file": f"results/{n}/{n}", "title": n} for n in runs()]
     return contents
 
@@ -119,8 +126,9 @@ def stage(source: Path, cache: Path, claims: list[Claim], parser: argparse.Argum
     (source / "_toc.yml").write_text(yaml.safe_dump(_contents()), encoding="utf-8")
     text = json.dumps(claims, indent=1, ensure_ascii=False)
     (source / "claims.json").write_text(text + "\n", encoding="utf-8")
-    for run in runs().values():
-        notebook_page(run, cache, source)
     names = context(source, cache, claims, parser)
-    for page in sorted(BOOK.glob("*.md")):
-        (source / page.name).write_text(render(page, names), encoding="utf-8")
+    pages = {page.stem: render(page, names) for page in sorted(BOOK.glob("*.md"))}
+    for name, page in pages.items():
+        (source / f"{name}.md").write_text(page, encoding="utf-8")
+    for run in runs().values():
+        notebook_page(run, cache, source, pages)

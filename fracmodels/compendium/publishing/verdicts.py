@@ -198,17 +198,23 @@ class Verdicts:
         for verdict in (CONTRADICTED, CORRECTED, NOT_CHECKABLE, REPRODUCED):
             if found := self._where(paper=paper, verdict=verdict):
                 blocks.append(f"{'#' * level} {verdict.capitalize()}")
-                blocks += [block for claim in found for block in _in_full(claim) if block]
+                blocks += map(_in_full, found)
         return "\n\n".join(blocks)
 
 
-def _in_full(claim: Claim) -> list[str]:
+def _in_full(claim: Claim) -> str:
+    """A claim and its grounds. Only those of a contradiction are not folded away."""
     title = f"{_sign(claim['verdict'])} **{text(claim['item'])}.**"
-    blocks = [f"({label(claim)})=\n{title} {_sentence(claim['statement'])}"]
-    formulas = _formulas(claim)
-    if formulas and claim["verdict"] == REPRODUCED:
-        blocks.append(markup.raw(f"<details><summary>Formulas</summary>{formulas}</details>"))
-    elif formulas:
+    statement = f"({label(claim)})=\n{title} {_sentence(claim['statement'])}"
+    if claim["verdict"] == CONTRADICTED:
+        return f"{statement}\n\n{_grounds(claim)}"
+    summary = "Correction and evidence" if claim["verdict"] == CORRECTED else "Evidence"
+    return f"{statement}\n\n{markup.fold(summary, _grounds(claim))}"
+
+
+def _grounds(claim: Claim) -> str:
+    blocks = []
+    if formulas := _formulas(claim):
         blocks.append(markup.raw(formulas))
 
     # Of a formula that is right, or stands beside its repair, the sentence would add nothing.
@@ -230,4 +236,4 @@ def _in_full(claim: Claim) -> list[str]:
     if claim.get("controls"):
         facts.append(f"wrong inputs rejected: {claim['controls_failed']} of {claim['controls']}")
     facts.append(f'<a href="{cell}">its cell</a>')
-    return [*blocks, markup.fenced("{div} run-source", " · ".join(facts))]
+    return "\n\n".join([*blocks, markup.fenced("{div} run-source", " · ".join(facts))])
