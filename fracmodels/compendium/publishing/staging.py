@@ -26,7 +26,6 @@ from .results import Results
 from .verdicts import Claim, Verdicts
 
 BOOK = ROOT / "book"
-LIST = "notebooks"  # the page that lists every run
 
 
 def _usage(parser: argparse.ArgumentParser, name: str) -> str:
@@ -72,16 +71,21 @@ def render(page: Path, names: dict[str, Any]) -> str:
         raise RuntimeError(f"book/{page.name}: {type(error).__name__}: {error}") from None
 
 
+def _homes(run: Run, pages: Mapping[str, str]) -> list[str]:
+    """The pages that show a figure or a table of this run; failing that, one of its claims."""
+    link, cell = markup.notebook_link(run.name, "Notebook"), f"/{run.name}.html#"
+    showing = [name for name, page in pages.items() if link in page]
+    return showing or [name for name, page in pages.items() if cell in page]
+
+
 def notebook_page(run: Run, cache: Path, source: Path, pages: Mapping[str, str]) -> None:
     """The executed notebook under the run's title, with links to those `pages` that show it."""
     executed = nbformat.read(cache / run.name / f"{run.name}.ipynb", as_version=4)
     if executed.cells[0].cell_type != "markdown":
         executed.cells.insert(0, nbformat.v4.new_markdown_cell(id="title"))
     intro = f"This is `notebooks/{run.path.name}`, as executed by `{run.command()}`."
-    address = f"results/{run.name}/"
-    homes = [name for name, page in pages.items() if name != LIST and address in page]
-    if homes:
-        links = "; ".join(f"{{doc}}`/{name}`" for name in homes)
+    if homes := _homes(run, pages):
+        links = " and ".join(f"{{doc}}`/{name}`" for name in homes)
         intro += f" Its symbols and results are explained in {links}."
     body = re.sub(r"\A# .*", "", executed.cells[0].source)
     executed.cells[0].source = f"# {markup.text(run.title)}\n\n{intro}\n{body}"
@@ -97,7 +101,7 @@ def _contents() -> dict[str, Any]:
     """The table of contents, with every executed notebook under the page that lists them."""
     contents = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8").replace("book/", ""))
     for chapter in (c for part in contents["parts"] for c in part["chapters"]):
-        if chapter["file"] == LIST:
+        if chapter["file"] == "notebooks":
             chapter["sections"] = [{"file": f"results/{n}/{n}", "title": n} for n in runs()]
     return contents
 
