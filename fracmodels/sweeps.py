@@ -133,12 +133,13 @@ def sweep(
         As in `solve`. Leave out `y0` or `order` if `over` holds it.
     over : mapping, DataFrame or list of mappings
         A mapping from names to lists is a grid: every combination is run. A DataFrame or a list is
-        a table: one run a row. The names are the model's parameters (or their symbols), ``order``
+        a table: each row is run. The names are the model's parameters (or their symbols), ``order``
         and ``y0``. Orders above 1 need `dy0`, which the others ignore.
     t_eval : sequence, optional
         The times to report; by default only the last.
     executor : concurrent.futures.Executor or Dask client, optional
-        By default one thread a core, as the solvers release the GIL. It is left open.
+        By default one thread per core, as the compiled solvers can run side by side. An executor
+        that you pass is left open.
     progress : bool
         Whether to show a progress bar.
     **options
@@ -147,9 +148,9 @@ def sweep(
     Returns
     -------
     DataFrame
-        One row a point and time: ``point`` (its number), the swept values, ``t``, the states and
-        ``error``. A point that failed has the reason in ``error``, which is otherwise empty, and
-        NaN from where it stopped.
+        One row for each parameter set and time: ``point`` (the set's number), the swept values,
+        ``t``, the states and ``error``. A set that failed has the reason in ``error``, which is
+        otherwise empty, and NaN from where it stopped.
 
     Examples
     --------

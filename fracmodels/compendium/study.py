@@ -101,7 +101,7 @@ class Study:
     """One execution of a notebook: ``study = Study(globals())``.
 
     Results are displayed. Under the ``fracmodels`` command they are also written to the run's
-    folder. A verdict is given only while the notebook's code and the paper's values are unchanged.
+    folder. A verdict is given only while the notebook's code and the run's values are unchanged.
     The form ``Study("notebook-name", globals())`` takes the parameters from that notebook of the
     book, and does not look at the code.
 
@@ -257,7 +257,20 @@ class Study:
             display(Image(picture.getvalue(), alt=alt or self.run.title))
 
     def claim(self, item: str, statement: str, finding: Finding, **details: Any) -> None:
-        """Give the verdict on one statement of the paper, if `as_published`."""
+        """Give the verdict on one statement of the paper, if `as_published`.
+
+        Parameters
+        ----------
+        item, statement : str
+            Its name, such as "Lemma 1", and what it says.
+        finding : Finding
+            The result of a test from ``fracmodels.compendium``, such as ``claims.near``.
+        **details
+            `source` is its place in the paper, `main` the main result that it belongs to, and
+            `remark` another reading. Should it fail, `cause` names the slip and `because`
+            describes it. `slip` (if the paper's point survives) or `instead` (if not) is then a
+            corrected statement and its finding, as a pair.
+        """
         if not self.as_published:
             return
         claim = claims.entry(self.run, item, statement, finding, **details)

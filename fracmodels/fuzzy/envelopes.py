@@ -53,7 +53,8 @@ def envelope(
 ) -> "pd.DataFrame":
     """For each cut, the range of the crisp Caputo solutions over the box of parameters.
 
-    The model is solved at every vertex of the box and at a seeded Sobol sample inside it. That is
+    The box holds every combination of values from the parameters' cuts. The model is solved at its
+    corners, and at a Sobol sample: random points that are spread evenly inside it. That is
     an **inner estimate**: each bound is attained by a solution, and the true range may be wider.
     The bands are nested, since a point of a higher cut's box lies in every lower cut's box too.
 

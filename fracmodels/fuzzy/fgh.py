@@ -133,7 +133,7 @@ class FghSystem:
         limit: float = 1e8,
         max_steps: int = 20_000,
     ) -> Solution:
-        """Integrate `linearised` by SciPy's RK45, at a relative tolerance of 1e-9.
+        """Solve `linearised` by SciPy's Runge–Kutta method RK45, to a relative tolerance of 1e-9.
 
         Raises SolverError, with the part computed, when a value exceeds `limit` in size or the
         steps run out.

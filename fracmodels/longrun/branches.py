@@ -32,11 +32,11 @@ class Bifurcation:
     names : tuple of str
         The states.
     branches : DataFrame
-        One row an equilibrium and value: the value, ``branch`` (a number shared by points that
+        One row per equilibrium and value: the value, ``branch`` (a number shared by points that
         continue each other), the states, and ``stability``: "stable", "unstable" or "undecided".
     runs : DataFrame
-        One row a value: the value, ``outcome``, the ``branch`` that the run settles on or -1, each
-        state's range over the last quarter of the span (``x_low``, ``x_high``), and ``error``.
+        One row per value: the value, ``outcome``, the ``branch`` that the run settles on or -1,
+        each state's range over the last quarter of the span (``x_low``, ``x_high``), and ``error``.
 
     Examples
     --------

@@ -36,7 +36,7 @@ class Basins:
     equilibria : list of Equilibrium
         As `equilibria` gives them.
     table : DataFrame
-        One row a start: its two values, ``outcome`` ("settles", "oscillates", "fails" or
+        One row per start: its two values, ``outcome`` ("settles", "oscillates", "fails" or
         "undecided"), ``equilibrium`` (a place in `equilibria` if it settles, else -1), and
         ``error``.
 

@@ -56,11 +56,12 @@ class Model:
     """The equations :math:`D^{\\text{order}} y = f(y)`, with values for their parameters.
 
     The compiled right-hand side, the exact Jacobian and the LaTeX all derive from the equations.
-    Parameters are run-time values: changing one compiles nothing.
+    Parameters are run-time values: changing one compiles nothing. Calling ``model(t, y)`` gives the
+    right-hand side.
 
-    The equations may hold real elementary functions, and the switches ``Piecewise``, ``Heaviside``,
-    ``Mod``, ``floor``, ``ceiling``, ``sign``, ``Abs``, ``Min`` and ``Max``. A ``DiracDelta`` is
-    refused: write a short pulse.
+    The equations may hold real elementary functions, ``erf``, and the switches ``Piecewise``,
+    ``Heaviside``, ``Mod``, ``floor``, ``ceiling``, ``sign``, ``Abs``, ``Min`` and ``Max``. A
+    ``DiracDelta`` is refused: write a short pulse.
 
     Parameters
     ----------

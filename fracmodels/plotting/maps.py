@@ -51,7 +51,7 @@ def stability_map(
     Returns
     -------
     DataFrame
-        Columns `parameter`, ``present`` and ``critical_order``, one row an equilibrium.
+        One row for each value and equilibrium: the value, ``present`` and ``critical_order``.
 
     Examples
     --------

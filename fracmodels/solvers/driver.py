@@ -54,7 +54,7 @@ def solve(
         The adaptive method meets a tolerance. The others take a fixed `step`.
     rtol, atol : float, default 1e-6 and 1e-9
         Adaptive only. Each step keeps its error below ``atol + rtol * abs(y)``. `atol` may have
-        one value a component. Without `atol`, a component that sinks far below 1 and then grows
+        one value per component. Without `atol`, a component that sinks far below 1 and then grows
         by itself, as a population does after a trough, is held to `rtol` alone.
     step : float
         Fixed-step methods only. The largest step up to this that divides the span is used.
@@ -65,14 +65,14 @@ def solve(
         Passed on to `f` and `jac`.
     jac : callable, optional
         ``jac(t, y, *args)[i, j]`` is the derivative of ``f[i]`` by ``y[j]``; it may be a
-        sparse matrix. Without it a Model uses its exact Jacobian and a function uses differences.
-        "abm" needs none.
+        sparse matrix. Without it a Model uses its exact Jacobian and a function's is estimated by
+        finite differences. "abm" needs none.
     dy0 : float or sequence
         :math:`y'(t_0)`; needed for components whose order exceeds 1, and unused for the others.
     max_step : float, optional
         Adaptive only. Set it below the width of any short pulse whose time is not known.
     max_steps : int, optional
-        Adaptive only: the step budget. By default 100000, and 500 more for each switch in time.
+        Adaptive only: the most steps. By default 100000, and 500 more for each switch in time.
     jac_sparsity : array or sparse matrix, shape (dim, dim), optional
         Not 0 wherever ``f[i]`` depends on ``y[j]``, as in SciPy's ``solve_ivp``. It makes a large
         system much faster. A Model knows its own.
@@ -83,7 +83,7 @@ def solve(
     Returns
     -------
     Solution
-        With ``t`` of shape (n,) and ``y`` of shape (dim, n).
+        With ``t`` of shape (n,) and ``y`` of shape (dim, n), for n times and dim components.
 
     Raises
     ------
@@ -100,7 +100,8 @@ def solve(
 
     Examples
     --------
-    The solution of :math:`D^{1/2} y = -y` is :math:`e^t \operatorname{erfc}\sqrt t`.
+    The solution of :math:`D^{1/2} y = -y` is :math:`e^t \operatorname{erfc}\sqrt t`, where erfc is
+    the complementary error function.
 
     >>> import math
     >>> sol = fm.solve(lambda t, y: -y, (0, 1), 1.0, 0.5, rtol=1e-10, atol=1e-10)

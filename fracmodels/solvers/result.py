@@ -22,7 +22,7 @@ class Solution:
     t : ndarray, shape (n,)
         The times.
     y : ndarray, shape (dim, n)
-        The state at those times, one row a component.
+        The state at those times, with one row for each of the dim components.
     steps : int
         How many steps the method took.
 
@@ -50,7 +50,7 @@ class SolverError(RuntimeError):
     cause : str
         What went wrong, and to which state.
     remedies : tuple of str
-        Those that change the method, the step, the span or the equations.
+        What to try: changes to the method, the step, the span or the equations.
     basic_message : str
         The message with only these remedies, for a program whose users cannot pass other options
         to `solve`.

@@ -37,12 +37,13 @@ def discriminant(coefficients: Sequence[Any]) -> Any:
 
 
 def routh_hurwitz(coefficients: Sequence[float], order: float) -> bool | None:
-    """The fractional Routh–Hurwitz conditions: True if stable, False if not, None if silent.
+    """The fractional Routh–Hurwitz conditions: True if stable, False if not, None if unknown.
 
     With the polynomial divided by its leading coefficient, and of degree n:
 
     - a negative constant term gives a positive root: unstable;
-    - a quadratic is stable exactly when ``a1 > -2 sqrt(a2) cos(order pi / 2)``;
+    - a quadratic ``x**2 + a1 x + a2`` is stable exactly when
+      ``a1 > -2 sqrt(a2) cos(order pi / 2)``;
     - the classical conditions give stability at every order up to 1, and where they fail there is
       instability from order 1 on, and at every order for a cubic with a positive discriminant;
     - coefficients that are all non-negative give stability below order 2 / n.

@@ -80,7 +80,8 @@ class Equilibrium:
         The state.
     eigenvalues : ndarray
         Of the Jacobian there; all NaN if it does not exist. One that cannot be told from zero at
-        the accuracy of `point` is given as exactly 0. Each total that `y0` fixed takes one away.
+        the accuracy of `point` is given as exactly 0. There is one fewer for each conserved total
+        that `y0` fixed in `equilibria`.
     present : tuple of str
         The names of the states that are not zero.
 
@@ -104,8 +105,8 @@ class Equilibrium:
     def is_stable(self, order: ArrayLike) -> bool | None:
         r"""True, False, or None where the linearisation cannot decide.
 
-        With one order this is Matignon's test. With one order :math:`\nu_i` a state, the point is
-        stable when :math:`\det(\operatorname{diag}(s^{\nu_i}) - J)` has no zero with
+        With one order this is Matignon's test. With an order :math:`\nu_i` for each state, the
+        point is stable when :math:`\det(\operatorname{diag}(s^{\nu_i}) - J)` has no zero with
         :math:`\operatorname{Re} s \ge 0`, where :math:`J` is the Jacobian.
 
         None is the answer without a Jacobian, on the boundary between stable and unstable, and

@@ -38,11 +38,11 @@ def equilibria(
 ) -> list[Equilibrium]:
     """The model's equilibria, those with the fewest states present first.
 
-    For every choice of which states are zero, Newton's method runs from `starts` seeded points,
+    For every choice of which states are zero, Newton's method runs from `starts` random points,
     and again from points between the roots that it found. The starts lie where the model's own
     terms are of like size, so the units of the states do not matter. It is a search, not a proof:
-    it takes roots within a relative 1e-6 for one, and can miss a root whose basin no start falls
-    in. A point at which an equation has no value, such as 0/0, is not returned.
+    it counts roots within a relative 1e-6 as one, and can miss a root that no start leads to.
+    A point at which an equation has no value, such as 0/0, is not returned.
 
     Parameters
     ----------

@@ -13,10 +13,10 @@ def growth_thresholds(model: Model, order: float) -> dict[str, float]:
     Returns
     -------
     dict
-        The equilibrium without `y` is stable for ``r1 < r < r*``, and the one without `z` for
-        ``r2 < r < r**``. Below the first the absent predator invades (a threshold that is not
-        positive means that it never does); above the second the populations oscillate (infinite
-        if they never do). Both are NaN if the equilibrium does not exist.
+        Four thresholds, by name. The equilibrium without `y` is stable for ``r1 < r < r*``, and the
+        one without `z` for ``r2 < r < r**``. Below its lower threshold the absent predator invades
+        (one that is not positive means that it never does); above its upper one the populations
+        oscillate (infinite if they never do). Both are NaN if the equilibrium does not exist.
 
     Examples
     --------
