@@ -120,15 +120,22 @@ class Results:
         body = self._details(name, {"CSV": "data.csv"})
         return markup.fenced("{div} run-source", f":name: run-{name}\n\n{body}")
 
-    def figure(self, name: str, caption: str = "", part: str = "") -> str:
-        """A figure with its caption, verdicts, files, command and values."""
+    def figure(self, name: str, caption: str = "", part: str = "", title: str = "") -> str:
+        """A figure with its caption, verdicts, files, command and values.
+
+        `part` names one of the run's further figures, whose CSV is the table of that name if there
+        is one. `title` replaces the run's own.
+        """
         run, stem = find(name), outputs.stem("figure", part)
         files = {"CSV": "data.csv", "PDF": f"{stem}.pdf"}
+        own_table = f"{outputs.stem('table', part)}.csv"
+        if part and (self._cache / name / own_table).exists():
+            files["CSV"] = own_table
         details = self._links(name, files) if part else self._details(name, files)
-        alt = f"{run.title}: {part}" if part else run.alt or run.title
+        alt = title or (f"{run.title}: {part}" if part else run.alt or run.title)
         label = f"figure-{name}{stem.removeprefix('figure')}".lower()
         options = f":alt: {json.dumps(alt, ensure_ascii=False)}\n:name: {label}"
-        body = f"{options}\n\n**{text(run.title)}.** {caption}\n\n{details}"
+        body = f"{options}\n\n**{text(title or run.title)}.** {caption}\n\n{details}"
         return markup.fenced(f"{{figure}} {self._file(name, f'{stem}.png')}", body)
 
     def tabs(self, contents: Mapping[str, str]) -> str:
