@@ -304,8 +304,9 @@ def shown(claim: Mapping[str, Any]) -> HTML:
     """An entry as a notebook displays it."""
     title = html.escape(f"{claim['item']}: {claim['verdict']}.")
     blocks = [f"<p><b>{title}</b> {_html(claim['statement'])}</p>"]
+    blocks.append(f"<p>{_html(claim['evidence'])}</p>")
     blocks.append(side_by_side(claim, "printed", "derived", "corrected"))
-    sentences = [claim["evidence"], claim.get("remark", "")]
+    sentences = [claim.get("remark", "")]
     if "correction" in claim:
         sentences.append(f"Corrected: {claim['correction']} {claim['correction_evidence']}")
     blocks += [f"<p>{_html(sentence)}</p>" for sentence in sentences if sentence]

@@ -145,11 +145,12 @@ class Verdicts:
 
     def totals(self) -> str:
         """For each paper, the number of claims by verdict."""
+        papers = self.papers()
         rows = [
-            [text(paper.title()), *(str(self.count(paper=paper, verdict=v)) for v in VERDICTS)]
-            for paper in self.papers()
+            [f"{_sign(v)} {v}", *(str(self.count(paper=paper, verdict=v)) for paper in papers)]
+            for v in VERDICTS
         ]
-        return markup.table(["Paper", *(f"{_sign(v)} {v}" for v in VERDICTS)], rows)
+        return markup.table(["Verdict", *(text(paper.title()) for paper in papers)], rows)
 
     def main_results(self, paper: str) -> str:
         """One row for each main result, with the claims that it is made of."""
@@ -182,11 +183,15 @@ class Verdicts:
         title = f"Slips that leave the paper's points standing ({count})"
         return markup.fenced(f"{{dropdown}} {title}", self._causes(paper, CORRECTED))
 
+    def _because(self, claim: Claim) -> str:
+        """The description of a claim's cause, which one of the claims that share it gives."""
+        sharing = self._where(paper=claim["paper"], cause=claim["cause"])
+        return _sentence(next((other["because"] for other in sharing if "because" in other), ""))
+
     def _causes(self, paper: str, verdict: str) -> str:
         blocks = []
         for parts in self._groups("cause", paper, verdict):
-            because = next((claim["because"] for claim in parts if "because" in claim), "")
-            blocks.append(f"**{_sentence(parts[0]['cause'])}.** {_sentence(because)}")
+            blocks.append(f"**{_sentence(parts[0]['cause'])}.** {self._because(parts[0])}")
             if formulas := next(filter(None, map(_formulas, parts)), ""):
                 blocks.append(markup.raw(formulas))
             blocks.append(_bullets(parts))
@@ -198,32 +203,34 @@ class Verdicts:
         for verdict in (CONTRADICTED, CORRECTED, NOT_CHECKABLE, REPRODUCED):
             if found := self._where(paper=paper, verdict=verdict):
                 blocks.append(f"{'#' * level} {verdict.capitalize()}")
-                blocks += map(_in_full, found)
+                blocks += [_in_full(claim, self._because(claim)) for claim in found]
         return "\n\n".join(blocks)
 
 
-def _in_full(claim: Claim) -> str:
+def _in_full(claim: Claim, because: str) -> str:
     """A claim and its grounds. Only those of a contradiction are not folded away."""
     title = f"{_sign(claim['verdict'])} **{text(claim['item'])}.**"
     statement = f"({label(claim)})=\n{title} {_sentence(claim['statement'])}"
     if claim["verdict"] == CONTRADICTED:
-        return f"{statement}\n\n{_grounds(claim)}"
+        return f"{statement}\n\n{_grounds(claim, because)}"
     summary = "Correction and evidence" if claim["verdict"] == CORRECTED else "Evidence"
-    return f"{statement}\n\n{markup.fold(summary, _grounds(claim))}"
+    return f"{statement}\n\n{markup.fold(summary, _grounds(claim, because))}"
 
 
-def _grounds(claim: Claim) -> str:
+def _grounds(claim: Claim, because: str) -> str:
     blocks = []
-    if formulas := _formulas(claim):
-        blocks.append(markup.raw(formulas))
-
     # Of a formula that is right, or stands beside its repair, the sentence would add nothing.
     if claim["evidence"] not in (EQUAL, SOLVED, f"{DIFFERS}."):
         blocks.append(_sentence(claim["evidence"]))
+    if formulas := _formulas(claim):
+        blocks.append(markup.raw(formulas))
     if "correction" in claim:
         blocks.append(f"*What holds.* {_sentence(claim['correction'])}")
-        if claim["correction_basis"] != "identity":
+        is_new = claim["correction_evidence"] not in claim["evidence"]
+        if is_new and claim["correction_basis"] != "identity":
             blocks[-1] += f" {_sentence(claim['correction_evidence'])}"
+    if claim["cause"]:
+        blocks.append(f"*Cause.* {_sentence(claim['cause'])}. {because}")
     if "remark" in claim:
         blocks.append(f"*Remark.* {_sentence(claim['remark'])}")
     if claim["verdict"] == CONTRADICTED:
@@ -231,8 +238,6 @@ def _grounds(claim: Claim) -> str:
 
     cell = html.escape(f"results/{claim['run']}/{claim['run']}.html#{label(claim)}")
     facts = [text(claim["source"]), f"basis: {_basis(claim)}"]
-    if claim["cause"]:
-        facts.append(f"cause: {_sentence(claim['cause'])}")
     if claim.get("controls"):
         facts.append(f"wrong inputs rejected: {claim['controls_failed']} of {claim['controls']}")
     facts.append(f'<a href="{cell}">its cell</a>')
