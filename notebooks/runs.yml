@@ -8,7 +8,7 @@
 elettreby-figure-1: &elettreby-1
   notebook: two-prey
   title: "Elettreby, Figure 1 (ABM): growth from small numbers"
-  alt: &to-e6 Three phase planes and a time series in which all three species settle at the equilibrium E6, far from E7.
+  alt: &to-e6 Three phase planes and a time series in which all three species settle at the equilibrium E6. Only E7 has an eigenvalue in the wedge.
   paper: &elettreby-1-values
     {order: 0.8, a: 1.5, b: 2, c: 2, d: 0.9, e: 0.9, y0: [0.1, 0.1, 0.2], method: abm, step: 0.05}
   says: [{item: Figure 1, point: E6}]
@@ -20,7 +20,7 @@ elettreby-figure-2:
   says: [{item: Figure 2, point: E6}]
 elettreby-figure-3:
   <<: *elettreby-1
-  title: "Elettreby, Figure 3 (ABM): the prey reach capacity here too"
+  title: "Elettreby, Figure 3 (ABM): the run goes to E₆, not E₇"
   paper: &elettreby-3-values
     {order: 0.9, a: 2.5, b: 2, c: 2, d: 0.8, e: 0.9, y0: [0.1, 0.125, 1.75], method: abm, step: 0.05}
   says:
@@ -44,7 +44,7 @@ elettreby-figure-6:
   says: [{item: Figure 6, point: E7, remark: *unseen}]
 elettreby-e7:
   notebook: two-prey
-  title: "Ours: a run that does go to E₇"
+  title: "Ours: a run that goes to E₇"
   alt: The run goes to E7, and E6 has an eigenvalue on the positive real axis.
   chosen: {a: 1, b: 1, c: 1, d: 1, e: 1}
 elettreby-memory:
@@ -72,7 +72,7 @@ elettreby-claims:
 djilali-figure-1:
   notebook: two-predators
   title: "Djilali, Figure 1: the predator z takes over"
-  alt: Time series and phase planes that settle with y extinct, and eigenvalues outside the wedge.
+  alt: Time series and a phase plane that settle with y extinct, and eigenvalues outside the wedge.
   paper: {f: holling2, g: holling1, r: 0.5, k: 10.5, a: 1, b: 0.5, th: 0.5, e1: 0.5, e2: 0.5,
           mu1: 0.5, mu2: 0.5, beta: 0.5, gamma: 0.5, y0: [0.04, 0.01, 0.01], method: trapezoid}
   says:
@@ -117,8 +117,8 @@ djilali-figure-2:
         statement: The values given for Figure 2 fit the caption of Figure 1, a stable Γ₂ = (0.0497, 0.0346, 0).
 djilali-figure-3:
   notebook: two-predators
-  title: "Djilali, Figure 3: y invades the equilibrium of z"
-  alt: A run that starts near the marked equilibrium and leaves it; one eigenvalue is real and positive.
+  title: "Djilali, Figure 3: the predator y displaces z"
+  alt: A run that leaves the equilibrium with z, where one eigenvalue is real and positive, and spirals into that with y.
   paper: *djilali-2
   chosen: {y0: [0.3, 0.001, 0.146], t_end: 500}
   says:
@@ -285,7 +285,7 @@ djilali-coexistence:
 djilali-map:
   notebook: stability-map
   title: "Ours: stability map of the two-predator model"
-  alt: Two overlapping regions over growth rate and order. The boundary for y falls as the growth rate rises.
+  alt: Over growth rate and order, the equilibrium with z is stable almost everywhere. That with y is stable below a curve that falls as the growth rate rises.
   chosen: {base: djilali-figure-4}
 djilali-responses:
   notebook: responses
@@ -315,7 +315,7 @@ mutlu-m3:
 mutlu-m4:
   notebook: feedback
   title: "Ours, M4: prey and control, steadied by memory"
-  alt: The swings of the prey and the control die away at the lower order, and grow at the higher one.
+  alt: The swings of the prey and the control die away at the lower order. At the higher one they grow until the prey falls through zero.
   chosen: {h: 0.5, c: 0.8, order: 0.8, y0: [1.1, 0.02, 0.02, 1], present: [x, u], t_end: 100}
 mutlu-m5:
   notebook: feedback
@@ -329,7 +329,7 @@ mutlu-m6:
   chosen: {mu1: 0.45, mu2: 0.8, y0: [1, 0.5, 0.3, 0.5], present: [x, y, u], t_end: 100}
 mutlu-m7:
   notebook: feedback
-  title: "Ours, M7: an equilibrium that the order switches"
+  title: "Ours, M7: the order decides between rest and oscillation"
   alt: The swings of the prey and y die away at the lower order, and last at the higher one.
   chosen: {r: 2, a: 0.02, mu1: 0.3, mu2: 0.8, order: 0.75, y0: [1, 1, 0.1, 0.5], present: [x, y, u]}
 mutlu-m8:
@@ -420,7 +420,7 @@ khan-figure-1:
   paper: *khan-p
 khan-figure-2:
   notebook: khan-harvesting
-  title: "Khan, Figure 2, system (12): harvesting, as the bands widen"
+  title: "Khan, Figure 2, system (12): extinction, or ends that run apart"
   alt: >-
     Bands of prey and predator against time, at four efforts. At the two lower efforts the
     predator's band opens without bound. At the two higher ones both species die out.
@@ -463,7 +463,7 @@ khan-figure-2:
         own condition for extinction is not met.
 khan-figure-3:
   notebook: khan-harvesting
-  title: "Khan, Figure 3, system (13): harvesting leaves the predator alone"
+  title: "Khan, Figure 3, system (13): only the predator survives a light harvest"
   alt: >-
     Bands of prey and predator against time, at four efforts. At the two lower efforts the prey dies
     out and the predator levels off. At the two higher ones the predator's lower end turns negative.
@@ -559,7 +559,7 @@ khan-figure-8:
   title: "Khan, Figure 8: prey against predator"
   alt: >-
     Linearised spirals that finish at different points, the spiral of order 1 followed until it has
-    wound in, Caputo spirals that share one point, and the predator of order 0.5 by both equations.
+    wound in, Caputo spirals around one point, and the predator of order 0.5 by both equations.
   paper: {<<: *khan-phase, plane: xy, t_end: 20}
 khan-stability:
   notebook: khan-stability
@@ -595,7 +595,7 @@ djilali-bifurcation:
   chosen: {base: djilali-figure-4}
 elettreby-bifurcation:
   notebook: bifurcation
-  title: "Ours: E6 and E7 exchange their stability"
+  title: "Ours: the branches of E₆ and E₇ cross"
   alt: Against the predator's crowding two branches cross and trade solid for dashed. Against the order nothing changes.
   chosen: {base: elettreby-figure-3, changes: {c: 0.6}, parameter: c, span: [0.4, 1.2], points: 30,
            state: x3, y0: [0.1, 0.125, 1.75], t_end: 300}
@@ -644,11 +644,11 @@ methods-work-precision:
   alt: Error against run time. The adaptive method is at the lower left, and the two other packages at the upper right.
 methods-scaling:
   notebook: scaling
-  title: Time against size
+  title: Time against the number of equations
   alt: >-
     Run time against the number of equations. The adaptive method's lines lie below those of SciPy's
     Radau, and rise more slowly when the Jacobian's sparsity is given.
 own-model:
   notebook: own-model
   title: A model of your own
-  alt: A spiral into the equilibrium at order 0.8 and a cycle around it at 0.95, beside a stability map.
+  alt: Prey and predator against time, settling at order 0.8 and oscillating at 0.95, above a stability map.
