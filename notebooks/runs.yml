@@ -76,7 +76,7 @@ djilali-figure-1:
   paper: {f: holling2, g: holling1, r: 0.5, k: 10.5, a: 1, b: 0.5, th: 0.5, e1: 0.5, e2: 0.5,
           mu1: 0.5, mu2: 0.5, beta: 0.5, gamma: 0.5, y0: [0.04, 0.01, 0.01], method: trapezoid}
   says:
-    - {item: "Figure 1, text", statement: With the values given for Figure 1 Γ₁ is stable.,
+    - {item: "Figure 1, text", statement: "With the values given for Figure 1, Γ₁ is stable.",
        present: [x, z], stable: [true], source: "Section 3.2.1, Figure 1",
        remark: The paper gives no order here. We take the 0.9 of its other figures.}
     - item: Figure 1, caption
@@ -223,7 +223,7 @@ djilali-figure-7:
       stable: [false]
       cause: The conclusions cite Figure 7 twice
       because: They cite it for the extinction of each predator. Figure 6 fits the first mention.
-      slip: {<<: *djilali-7-outcome, statement: "Figure 7 shows an unstable Γ₁, with y extinct, as their next sentence has it."}
+      slip: {<<: *djilali-7-outcome, statement: "Figure 7 shows an unstable Γ₁, with y extinct, as the next sentence of the conclusions says."}
 djilali-figure-8:
   notebook: two-predators
   title: "Djilali, Figure 8: the prey and y oscillate"
@@ -451,7 +451,7 @@ khan-figure-2:
       outcome: both die out
       runs: [[1, 0.5, 5], [0.5, 1, 5]]
       instead:
-        statement: The predator's upper end passes 100 in both runs.
+        statement: The predator's upper end passes 100.
         outcome: upper end grows
         runs: [[1, 0.5, 5], [0.5, 1, 5]]
         control: [12, 1, 1, 5]
@@ -502,7 +502,7 @@ khan-figure-4:
       outcome: both die out
       runs: &effort-5 [[1, 1, 5], [1, 0.5, 5], [0.5, 1, 5]]
       instead:
-        statement: In both runs with q₁ = 1, an end passes through zero and runs away.
+        statement: With q₁ = 1, an end passes through zero and runs away.
         outcome: turns negative
         runs: [[1, 1, 5], [1, 0.5, 5]]
         control: [12, 1, 1, 5]
@@ -525,7 +525,7 @@ khan-figure-5:
       outcome: both die out
       runs: *effort-5
       instead:
-        statement: In all three runs an end passes through zero.
+        statement: For each pair of catchabilities, an end passes through zero.
         outcome: turns negative
         runs: *effort-5
         control: [12, 1, 1, 5]

@@ -27,11 +27,11 @@ class _Printer(LatexPrinter):
         return sorted(terms, key=lambda term: term.could_extract_minus_sign())
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
-        """A name of several letters must not read as a product."""
+        """A name of several letters must not read as a product, nor as a function such as tanh."""
         if end := re.fullmatch(r"([a-z])(\d+[lu]|(?<=[xy])[lu]0?)", expr.name):
             return f"{end[1]}_{{{end[2]}}}"
         name = super()._print_Symbol(expr, style)
-        return re.sub(r"^([A-Za-z]{2,})(.*)", r"\\,\\mathrm{\1}\2\\,", name)
+        return re.sub(r"^([A-Za-z]{2,})(.*)", r"\\,\\mathtt{\1}\2\\,", name)
 
 
 def latex(expression: sp.Expr) -> str:

@@ -87,11 +87,14 @@ def notebook_page(run: Run, cache: Path, source: Path, pages: Mapping[str, str])
     if homes := _homes(run, pages):
         links = " and ".join(f"{{doc}}`/{name}`" for name in homes)
         intro += f" Its symbols and results are explained in {links}."
+    intro += " In the first cell, square brackets in a comment give the rules for that value."
     body = re.sub(r"\A# .*", "", executed.cells[0].source)
     executed.cells[0].source = f"# {markup.text(run.title)}\n\n{intro}\n{body}"
+    alt = run.alt or run.title
     for cell in executed.cells:
         if any("image/png" in output.get("data", {}) for output in cell.get("outputs", [])):
-            cell.metadata["mystnb"] = {"image": {"alt": run.alt or run.title}}
+            cell.metadata["mystnb"] = {"image": {"alt": alt}}
+            alt = "A further figure, which the text above it describes."
     folder = source / "results" / run.name
     folder.mkdir(parents=True, exist_ok=True)
     nbformat.write(executed, folder / f"{run.name}.ipynb")

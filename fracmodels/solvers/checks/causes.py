@@ -15,7 +15,7 @@ AT_POLE = 1e-7  # relative distance from the zero of a denominator
 JUMP_SHARE = 1e-3  # of f's change over the whole reach; less may be rounding error
 
 # How some causes begin.
-BLOW_UP, POLE = "the solution blows up", "f has a pole"
+BLOW_UP, POLE = "the solution blows up", "the right-hand side has a pole"
 NOT_FINITE, BUDGET = "f is not finite", "the step budget is spent"
 _AT_A_POLE = ("end the span earlier", "change the denominator so that it cannot vanish")
 
