@@ -25,7 +25,7 @@ sphinx:
     guard: book/_ext
     assets: book/_ext
     equations: book/_ext
-  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline, sphinx_proof]
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none

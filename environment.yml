@@ -23,6 +23,5 @@ dependencies:
   - pip:
       - jupyter-book>=1.0.4.post1,<2
       - sphinx-mathjax-offline>=0.0.2
-      - sphinx-proof>=0.2
       - z3-solver>=4.13
       - -e .

@@ -17,7 +17,7 @@ LIBRARIES = (
 )
 TOOLS = (
     *("jupyter-book", "sphinx", "myst-nb"),
-    *("sphinx-book-theme", "sphinx-proof", "sphinx-mathjax-offline"),
+    *("sphinx-book-theme", "sphinx-mathjax-offline"),
 )
 
 
