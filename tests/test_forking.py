@@ -30,6 +30,7 @@ study.data(pd.DataFrame({"a": [1]}))
 def one_core(monkeypatch):
     """Then two jobs are enough for copies to be used, and they run in turn."""
     monkeypatch.setattr(execution, "cores", lambda: 1)
+    monkeypatch.setattr(execution, "_workers", lambda: 1)
 
 
 def job(folder, name, code):

@@ -180,10 +180,15 @@ def _execute(
     return job
 
 
+def _workers() -> int:
+    """One more than the cores, since a kernel often waits for its next cell."""
+    return cores() + 1
+
+
 def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
     """Run the jobs on all cores and yield each when done. A failure or Ctrl-C stops them all."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    stopping, pool = threading.Event(), ThreadPoolExecutor(cores())
+    stopping, pool = threading.Event(), ThreadPoolExecutor(_workers())
     progress, futures, template = Progress(len(jobs)), [], None
     if forking.IS_AVAILABLE and len(jobs) > cores():  # or each kernel may as well load its own
         template = forking.Template(python(forking.SERVE), _environment())

@@ -31,6 +31,7 @@ _PRELOADED = (
     "ipykernel.debugger",
     "matplotlib.pyplot",
     "matplotlib.backends.backend_pdf",
+    "scipy.signal",  # it loads most of SciPy
 )
 
 
