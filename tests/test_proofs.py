@@ -21,6 +21,12 @@ def test_a_true_statement_is_proved_and_a_false_one_refuted():
     assert (refuted.holds, refuted.basis) == (False, "counterexample")
 
 
+def test_a_proof_in_parts_says_once_how_many_cases_checked_each():
+    first = prove([x > 0], 2 * x > 0, trial([1, 2, -3], lambda n: n > 0, bool))
+    second = prove([x > 1], x > 0, trial([2, 3, 4], lambda n: n > 1, bool))
+    assert (first & second).evidence == "Proved by z3, and cross-checked on 2 + 3 cases."
+
+
 def test_hypotheses_that_nothing_meets_prove_nothing():
     finding = prove([x > 1, x**2 < 1], y > 0, AGREES)
     assert finding.holds is None

@@ -24,6 +24,7 @@ MATH = re.compile(r"\$([^$\s](?:[^$]*[^$\s])?)\$(?!\d)")
 EQUAL = "It equals what SymPy derives from the model."
 DIFFERS = "It differs from what SymPy derives from the model"
 SOLVED = "It solves the model's equations."
+PROVED = "Proved by z3, and cross-checked on "
 TRIED = ", and the conclusion holds in each (evidence, not proof)."
 _SIDES = {"printed": "Printed", "derived": "From the model", "corrected": "Corrected"}
 _NUMBERED = re.compile(r"(Figure|Table|Lemma|Proposition|Theorem|Remark|Example) \d+(\.\d+)*")
@@ -41,17 +42,20 @@ class Finding:
     basis: str = "computation"
     formulas: tuple[tuple[str, str], ...] = ()  # LaTeX: as typed, and as derived
     controls: tuple[Callable[[], "Finding"], ...] = ()  # the same check, where it ought to fail
+    cases: int = 0  # how many of a trial's cases met the hypothesis
 
     def __and__(self, other: "Finding") -> "Finding":
         failed = [f for f in (self, other) if f.holds is not None and not f.holds]
         deciding = failed or [self, other]
+        evidence = " ".join(dict.fromkeys(f.evidence for f in deciding))
         return Finding(
             False if failed else self.holds and other.holds,
-            " ".join(dict.fromkeys(f.evidence for f in deciding)),
+            evidence.replace(f" cases. {PROVED}", " + "),  # one sentence for a proof in parts
             failed[0].rerun if failed else "",
             min((f.basis for f in deciding), key=BASES.index),
             tuple(pair for f in deciding for pair in f.formulas),
             self.controls + other.controls,
+            self.cases + other.cases,
         )
 
     def control(self, *checks: Callable[[], "Finding"]) -> "Finding":
@@ -180,7 +184,7 @@ def trial(
         evidence = f"{count}; the conclusion fails in {len(failed)}."
         rerun = failed[0].command() if hasattr(failed[0], "command") else ""
         return Finding(False, evidence, rerun, "counterexample")
-    return Finding(True, count + TRIED, basis="trial")
+    return Finding(True, count + TRIED, basis="trial", cases=len(met))
 
 
 def counterexample(

@@ -53,4 +53,11 @@ def typeset(formula: Any, tex: Mapping[str, str] | None = None) -> str:
     if max(map(sp.count_ops, matrix)) > LONGEST:
         return r"\text{(too long to show)}"
     names = {s: tex[s.name] for s in matrix.free_symbols if tex and s.name in tex}
-    return sp.latex(matrix if len(matrix) > 1 else matrix[0], symbol_names=names)
+    entries = [sp.latex(entry, symbol_names=names) for entry in matrix]
+    if len(entries) == 1:
+        return entries[0]
+    if matrix.cols == 1 and any(r"\frac" in entry for entry in entries):
+        # TeX would set these fractions small. A column has room for their full size.
+        rows = r"\\[6pt]".join(rf"\displaystyle {entry}" for entry in entries)
+        return rf"\begin{{bmatrix}}{rows}\end{{bmatrix}}"
+    return sp.latex(matrix, symbol_names=names)

@@ -14,7 +14,7 @@ import z3
 
 from ..models import Model
 from ..models.model import unknown
-from .claims import Finding
+from .claims import PROVED, Finding
 from .evidence import characteristic
 
 #: z3's own count of its work, for each attempt. Unlike seconds, it is the same on every machine.
@@ -190,7 +190,7 @@ def prove(
         return cross_check if cross_check.basis == "counterexample" else finding
     if not cross_check.holds:
         raise ValueError(f"z3 proves what the trial does not confirm: {cross_check.evidence}")
-    proved = Finding(True, "Proved by z3, and cross-checked on numbers.", basis="proof")
+    proved = Finding(True, f"{PROVED}{cross_check.cases} cases.", basis="proof")
     proved = proved.control(lambda: decide(hypotheses, sp.Not(conclusion), limit))
     if altered is not None:
         proved = proved.control(lambda: decide(altered, conclusion, limit))

@@ -1,7 +1,8 @@
 """The claims as the book shows them. The chapters call these methods as ``claims.<name>``."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 
 from ..claims import DIFFERS, EQUAL, MATH, SOLVED, VERDICTS, Claim, label, side_by_side
 from . import markup
@@ -134,23 +135,25 @@ class Verdicts:
 
     def headline(self) -> str:
         """For each paper, its main results by verdict and the number of causes."""
-        rows = []
-        for paper in self.papers():
-            counts = {verdict: self.count_main(paper, verdict) for verdict in VERDICTS}
-            main = "<br>".join(f"{_sign(v)} {n} {v}" for v, n in counts.items() if n)
-            causes = (str(self.count_causes(paper, v)) for v in (CONTRADICTED, CORRECTED))
-            rows.append([text(paper.title()), main, *causes])
-        header = ["Paper", "Main results", "Causes of a contradiction", "Other slips"]
-        return markup.table(header, rows)
+        counts = {
+            f"{_sign(verdict)} {verdict}": partial(self.count_main, verdict=verdict)
+            for verdict in VERDICTS
+            if self.count_main(verdict=verdict)
+        }
+        counts["Causes of the contradictions"] = partial(self.count_causes, verdict=CONTRADICTED)
+        counts["Other slips"] = partial(self.count_causes, verdict=CORRECTED)
+        return self._by_paper("Main results", counts)
 
     def totals(self) -> str:
         """For each paper, the number of claims by verdict."""
+        counts = {f"{_sign(v)} {v}": partial(self.count, verdict=v) for v in VERDICTS}
+        return self._by_paper("Claims", counts)
+
+    def _by_paper(self, heading: str, counts: Mapping[str, Callable[..., int]]) -> str:
+        """A row for each way to count, and a column for each paper."""
         papers = self.papers()
-        rows = [
-            [f"{_sign(v)} {v}", *(str(self.count(paper=paper, verdict=v)) for paper in papers)]
-            for v in VERDICTS
-        ]
-        return markup.table(["Verdict", *(text(paper.title()) for paper in papers)], rows)
+        rows = ([name, *(str(count(paper=p)) for p in papers)] for name, count in counts.items())
+        return markup.table([heading, *(text(paper.title()) for paper in papers)], rows)
 
     def main_results(self, paper: str) -> str:
         """One row for each main result, with the claims that it is made of."""
@@ -226,9 +229,9 @@ def _grounds(claim: Claim, because: str) -> str:
         blocks.append(markup.raw(formulas))
     if "correction" in claim:
         blocks.append(f"*What holds.* {_sentence(claim['correction'])}")
-        is_new = claim["correction_evidence"] not in claim["evidence"]
-        if is_new and claim["correction_basis"] != "identity":
-            blocks[-1] += f" {_sentence(claim['correction_evidence'])}"
+        further = claim["correction_evidence"].removeprefix(claim["evidence"])
+        if further not in claim["evidence"] and claim["correction_basis"] != "identity":
+            blocks[-1] += f" {_sentence(further.strip())}"
     if claim["cause"]:
         blocks.append(f"*Cause.* {_sentence(claim['cause'])}. {because}")
     if "remark" in claim:
