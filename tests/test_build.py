@@ -26,6 +26,7 @@ class Project:
         self.write("notebooks/verdicts.yml", "elettreby: {Figure 3: contradicted}")
         self.write("book/index.md", f'# Start\n\n<< results.figure("{RUNS[0]}") >>\n')
         self.write("book/notebooks.md", '# Runs\n\n<< claims.evidence("elettreby") >>\n')
+        self.write("book/draft.md", f'# Not in the contents\n\n<< results.figure("{RUNS[0]}") >>\n')
         parts = [{"caption": "Runs", "chapters": [{"file": "book/notebooks"}]}]
         self.write(
             "_toc.yml", yaml.safe_dump({"format": "jb-book", "root": "book/index", "parts": parts})

@@ -130,12 +130,15 @@ def stage(source: Path, cache: Path, claims: list[Claim], parser: argparse.Argum
     """Write the book's source into the new folder `source`."""
     source.mkdir()
     configure(source)
-    (source / "_toc.yml").write_text(yaml.safe_dump(_contents()), encoding="utf-8")
+    contents = yaml.safe_dump(_contents())
+    (source / "_toc.yml").write_text(contents, encoding="utf-8")
     text = json.dumps(claims, indent=1, ensure_ascii=False)
     (source / "claims.json").write_text(text + "\n", encoding="utf-8")
     names = context(source, cache, claims, parser)
     pages = {page.stem: render(page, names) for page in sorted(BOOK.glob("*.md"))}
     for name, page in pages.items():
         (source / f"{name}.md").write_text(page, encoding="utf-8")
+    listed = re.findall(r"(?:file|root): (.+)", contents)  # a page that is not listed is not built
+    built = {name: page for name, page in pages.items() if name in listed}
     for run in runs().values():
-        notebook_page(run, cache, source, pages)
+        notebook_page(run, cache, source, built)
