@@ -223,7 +223,7 @@ djilali-figure-7:
       stable: [false]
       cause: The conclusions cite Figure 7 twice
       because: They cite it for the extinction of each predator. Figure 6 fits the first mention.
-      slip: {<<: *djilali-7-outcome, statement: "Figure 7 shows an unstable Γ₁, with y extinct, as the next sentence of the conclusions says."}
+      slip: {<<: *djilali-7-outcome, statement: "Figure 7 shows an unstable Γ₁, with y extinct, as Section 3.2.2 says."}
 djilali-figure-8:
   notebook: two-predators
   title: "Djilali, Figure 8: the prey and y oscillate"
