@@ -20,7 +20,7 @@ elettreby-figure-2:
   says: [{item: Figure 2, point: E6}]
 elettreby-figure-3:
   <<: *elettreby-1
-  title: "Elettreby, Figure 3 (ABM): the run goes to E₆, not E₇"
+  title: "Elettreby, Figure 3 (ABM): the prey reach capacity here too"
   paper: &elettreby-3-values
     {order: 0.9, a: 2.5, b: 2, c: 2, d: 0.8, e: 0.9, y0: [0.1, 0.125, 1.75], method: abm, step: 0.05}
   says:
@@ -420,7 +420,7 @@ khan-figure-1:
   paper: *khan-p
 khan-figure-2:
   notebook: khan-harvesting
-  title: "Khan, Figure 2, system (12): extinction, or ends that run apart"
+  title: "Khan, Figure 2, system (12): extinction, or ranges that keep widening"
   alt: >-
     Bands of prey and predator against time, at four efforts. At the two lower efforts the
     predator's band opens without bound. At the two higher ones both species die out.

@@ -92,6 +92,11 @@ def test_the_gallery_has_every_figure_and_table(browser, site):
         assert page.locator(".gallery a").count() == 24 + 5
 
 
+def test_the_first_page_needs_no_symbol_of_the_papers(browser, site):
+    with visit(browser, site, "index.html") as page:
+        assert not re.findall(r"[EΓ][\d₀-₉]|ABM|LFFRK|fgH", page.inner_text(".bd-article"))
+
+
 def test_the_primers_pictures_are_live(browser, site):
     with visit(browser, site, "primer.html") as page:
         assert "outside the wedge" in page.inner_text(".live-wedge p")

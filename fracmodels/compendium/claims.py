@@ -312,7 +312,9 @@ def shown(claim: Mapping[str, Any]) -> HTML:
     blocks.append(side_by_side(claim, "printed", "derived", "corrected"))
     sentences = [claim.get("remark", "")]
     if "correction" in claim:
-        sentences.append(f"Corrected: {claim['correction']} {claim['correction_evidence']}")
+        sentences.append(f"Corrected: {claim['correction']}")
+        if claim["correction_basis"] != "identity":  # that sentence would seem to mean the misprint
+            sentences[-1] += f" {claim['correction_evidence']}"
     blocks += [f"<p>{_html(sentence)}</p>" for sentence in sentences if sentence]
     if claim["verdict"] == "contradicted":
         blocks.append(f"<p><code>{html.escape(claim['rerun'])}</code></p>")

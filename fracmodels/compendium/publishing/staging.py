@@ -86,7 +86,7 @@ def notebook_page(run: Run, cache: Path, source: Path, pages: Mapping[str, str])
     intro = f"This is `notebooks/{run.path.name}`, as executed by `{run.command()}`."
     if homes := _homes(run, pages):
         links = " and ".join(f"{{doc}}`/{name}`" for name in homes)
-        intro += f" Its results are discussed in {links}."
+        intro += f" See {links} for its symbols and results."
     intro += " In the first cell, square brackets in a comment give the rules for that value."
     body = re.sub(r"\A# .*", "", executed.cells[0].source)
     executed.cells[0].source = f"# {markup.text(run.title)}\n\n{intro}\n{body}"

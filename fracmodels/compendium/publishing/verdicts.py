@@ -221,11 +221,11 @@ def _in_full(claim: Claim, because: str) -> str:
 
 
 def _grounds(claim: Claim, because: str) -> str:
-    blocks = []
+    blocks, formulas = [], _formulas(claim)
     # Of a formula that is right, or stands beside its repair, the sentence would add nothing.
-    if claim["evidence"] not in (EQUAL, SOLVED, f"{DIFFERS}."):
+    if not formulas or claim["evidence"] not in (EQUAL, SOLVED, f"{DIFFERS}."):
         blocks.append(_sentence(claim["evidence"]))
-    if formulas := _formulas(claim):
+    if formulas:
         blocks.append(markup.raw(formulas))
     if "correction" in claim:
         blocks.append(f"*What holds.* {_sentence(claim['correction'])}")
