@@ -188,12 +188,13 @@ def trial(
 
 
 def counterexample(
-    case: Any, hypotheses: Mapping[str, Any], conclusion: Any, shows: str = ""
+    case: Any, hypotheses: Mapping[str, Any], conclusion: Any, shows: str = "", *, called: str = ""
 ) -> Finding:
     """One `evidence.Case` against a theorem.
 
     `hypotheses` names each hypothesis and standing assumption, with its truth in this case;
-    `conclusion` is the truth of the conclusion, and `shows` says what happens.
+    `conclusion` is the truth of the conclusion, and `shows` says what happens. `called` describes
+    the case, in place of a list of all its values.
     """
     unmet = [name for name, met in hypotheses.items() if not met]
     if unmet:
@@ -202,7 +203,8 @@ def counterexample(
     values = dict(case.model.params) | values
     typed = ", ".join(f"{name} = {numbers(value, 6)}" for name, value in values.items())
     outcome = "The conclusion holds there." if conclusion else "The conclusion fails there."
-    evidence = f"Take {typed}. We check that this meets: {'; '.join(hypotheses)}. {outcome} {shows}"
+    met = "; ".join(hypotheses)
+    evidence = f"Take {called or typed}. We check that this meets: {met}. {outcome} {shows}"
     if conclusion:  # one case proves nothing
         return Finding(None, evidence.strip(), basis="none")
     return Finding(False, evidence.strip(), case.command(), "counterexample")
