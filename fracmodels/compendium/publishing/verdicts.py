@@ -1,8 +1,7 @@
 """The claims as the book shows them. The chapters call these methods as ``claims.<name>``."""
 
 import html
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..claims import DIFFERS, EQUAL, MATH, SOLVED, VERDICTS, Claim, label, side_by_side
 from . import markup
@@ -135,25 +134,27 @@ class Verdicts:
 
     def headline(self) -> str:
         """For each paper, its main results by verdict and the number of causes."""
-        counts = {
-            f"{_sign(verdict)} {verdict}": partial(self.count_main, verdict=verdict)
-            for verdict in VERDICTS
-            if self.count_main(verdict=verdict)
-        }
-        counts["Causes of the contradictions"] = partial(self.count_causes, verdict=CONTRADICTED)
-        counts["Other slips"] = partial(self.count_causes, verdict=CORRECTED)
-        return self._by_paper("Main results", counts)
+        papers = self.papers()
+        rows = {}
+        for verdict in VERDICTS:
+            if self.count_main(verdict=verdict):
+                rows[f"{_sign(verdict)} {verdict}"] = [self.count_main(p, verdict) for p in papers]
+        rows["Causes of the contradictions"] = [self.count_causes(p, CONTRADICTED) for p in papers]
+        rows["Other slips"] = [self.count_causes(p, CORRECTED) for p in papers]
+        return self._by_paper("Main results", rows)
 
     def totals(self) -> str:
         """For each paper, the number of claims by verdict."""
-        counts = {f"{_sign(v)} {v}": partial(self.count, verdict=v) for v in VERDICTS}
-        return self._by_paper("Claims", counts)
+        rows = {
+            f"{_sign(v)} {v}": [self.count(paper=paper, verdict=v) for paper in self.papers()]
+            for v in VERDICTS
+        }
+        return self._by_paper("Claims", rows)
 
-    def _by_paper(self, heading: str, counts: Mapping[str, Callable[..., int]]) -> str:
-        """A row for each way to count, and a column for each paper."""
-        papers = self.papers()
-        rows = ([name, *(str(count(paper=p)) for p in papers)] for name, count in counts.items())
-        return markup.table([heading, *(text(paper.title()) for paper in papers)], rows)
+    def _by_paper(self, heading: str, rows: Mapping[str, Sequence[int]]) -> str:
+        """A table of counts, with a column for each paper."""
+        header = [heading, *(text(paper.title()) for paper in self.papers())]
+        return markup.table(header, ([name, *map(str, counts)] for name, counts in rows.items()))
 
     def main_results(self, paper: str) -> str:
         """One row for each main result, with the claims that it is made of."""
