@@ -3,6 +3,7 @@
 import json
 import re
 
+import pandas as pd
 import pytest
 
 from fracmodels.compendium.claims import BASES, Finding, entry, incomplete, label
@@ -67,6 +68,16 @@ def test_every_check_in_the_book_fails_on_an_altered_formula_value_or_run(claims
     for claim in claims:
         if claim["verdict"] != "not checkable":
             assert claim["controls_failed"] == claim["controls"] > 0, claim["item"]
+
+
+@pytest.mark.parametrize(("figure", "end", "bound"), [(6, "xl", 3), (7, "yl", 0.5)])
+def test_khans_curves_are_below_the_printed_range_before_their_peak(book, figure, end, bound):
+    """The remark on each figure's range says so."""
+    data = pd.read_csv(book / "results" / f"khan-figure-{figure}" / "data.csv")
+    curves = data.query("equations == 'linearised'").groupby(["system", "order"])[end]
+    assert len(curves) == 16
+    for _, curve in curves:
+        assert curve.iloc[: curve.argmax()].min() < bound
 
 
 def test_each_link_to_a_computation_lands_on_its_cell(book, claims):
